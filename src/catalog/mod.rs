@@ -1,0 +1,187 @@
+//! The catalog: a folder with one JSON file for each verified array, and the logs of searches.
+
+pub mod choice;
+pub mod entry;
+pub mod files;
+pub mod log;
+pub mod report;
+pub mod status;
+
+use crate::error::{Error, Result, ensure};
+use entry::{CheckedEntry, Entry, Source};
+use std::path::{Path, PathBuf};
+
+/// The entries of `results/` when the program was built, as file name and text.
+const SHIPPED: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/shipped.rs"));
+
+#[derive(Clone, Debug)]
+pub struct Catalog {
+    pub folder: PathBuf,
+    with_shipped: bool,
+}
+
+/// An entry, and where it is.
+#[derive(Clone, Debug)]
+pub struct Stored {
+    pub entry: Entry,
+    pub path: PathBuf,
+    /// Whether the text is one that came with the program, whose tests verify them all.
+    is_shipped: bool,
+}
+
+/// The readable entries, smallest array first, and an error for each other file.
+#[derive(Default)]
+pub struct Listing {
+    pub entries: Vec<Stored>,
+    pub problems: Vec<Error>,
+}
+
+/// Where an array now is.
+pub struct Archived {
+    pub path: PathBuf,
+    pub is_new: bool,
+}
+
+impl Catalog {
+    /// The given folder alone, or else `results` together with the shipped entries.
+    pub fn new(folder: Option<&Path>) -> Catalog {
+        Catalog {
+            folder: folder.unwrap_or(Path::new("results")).into(),
+            with_shipped: folder.is_none(),
+        }
+    }
+
+    /// Fails if a folder was named that is not there, which is most likely a slip.
+    pub fn existing(self) -> Result<Catalog> {
+        ensure!(
+            self.with_shipped || self.folder.is_dir(),
+            Input,
+            "there is no catalog folder {}",
+            self.folder.display()
+        );
+        Ok(self)
+    }
+
+    /// Creates the folder, and finds out now whether a find could be saved.
+    pub fn prepare_for_writing(&self) -> Result<()> {
+        let probe =
+            std::fs::create_dir_all(&self.folder).and_then(|()| files::temporary_in(&self.folder));
+        let probe = probe.and_then(|mut file| std::io::Write::write_all(&mut file, b"probe"));
+        probe.map_err(Error::io("write to the catalog", &self.folder))
+    }
+
+    /// Parses the files whose names start with `prefix`.
+    pub fn read(&self, prefix: &str) -> Result<Listing> {
+        let mut listing = Listing::default();
+        let mut shipped: Vec<_> = SHIPPED
+            .iter()
+            .filter(|(name, _)| self.with_shipped && name.starts_with(prefix))
+            .collect();
+        let mut take = |path: PathBuf, text: Result<String>| {
+            let is_shipped =
+                SHIPPED.iter().any(|known| text.as_ref().is_ok_and(|text| text == known.1));
+            match text.and_then(|text| Entry::parse(&text)) {
+                Ok(entry) => listing.entries.push(Stored { entry, path, is_shipped }),
+                Err(error) => listing.problems.push(error.about(&path)),
+            }
+        };
+        for path in files::list(&self.folder, prefix, ".json")? {
+            let text = files::read(&path);
+            shipped.retain(|known| !text.as_ref().is_ok_and(|text| text == known.1));
+            take(path, text);
+        }
+        shipped
+            .into_iter()
+            .for_each(|(name, text)| take(Path::new("(shipped)").join(name), Ok(text.to_string())));
+        listing.entries.sort_by_key(|stored| {
+            let quadruple = stored.entry.quadruple();
+            (
+                quadruple.rows(),
+                quadruple.n(),
+                quadruple.k(),
+                std::cmp::Reverse(quadruple.m()),
+                stored.entry.digest.clone(),
+            )
+        });
+        Ok(listing)
+    }
+
+    /// As [`Catalog::read`], keeping only what may be repeated as a fact. A recipe's parameters
+    /// are checked against its theorem; any other array is rebuilt.
+    pub fn confirmed(&self, prefix: &str) -> Result<Listing> {
+        let mut listing = self.read(prefix)?;
+        listing.rebuild(|stored| {
+            !stored.is_shipped && !matches!(stored.entry.array, Source::Recipe(_))
+        });
+        Ok(listing)
+    }
+
+    /// Saves an entry, unless the folder has that array already. No file is ever overwritten.
+    pub fn archive(&self, entry: &CheckedEntry) -> Result<Archived> {
+        self.archive_text(entry, &files::to_text(&**entry)?)
+    }
+
+    fn archive_text(&self, entry: &CheckedEntry, text: &str) -> Result<Archived> {
+        std::fs::create_dir_all(&self.folder).map_err(Error::io("create", &self.folder))?;
+        let mut copy = 1;
+        loop {
+            let suffix = if copy == 1 { String::new() } else { format!("-{copy}") };
+            let path = self.folder.join(format!("{}{suffix}.json", entry.file_stem()));
+            if path.symlink_metadata().is_err() && files::create(&path, text)? {
+                return Ok(Archived { path, is_new: true });
+            }
+            let holds_it = |found: String| {
+                found == text
+                    || Entry::parse(&found)
+                        .is_ok_and(|old| old.digest == entry.digest && old.rebuild().is_ok())
+            };
+            if files::read(&path).is_ok_and(holds_it) {
+                return Ok(Archived { path, is_new: false });
+            }
+            // The name is taken by a damaged or newer file, which is left as it is.
+            copy += 1;
+        }
+    }
+
+    /// Verifies and copies the other catalogs' entries, and unites their logs with this one's.
+    /// Returns the new entries' paths, and an error for each file that was passed over.
+    pub fn merge(&self, others: &[Catalog]) -> Result<(Vec<PathBuf>, Vec<Error>)> {
+        let (mut texts, mut added, mut problems) = (Vec::new(), Vec::new(), Vec::new());
+        for other in others {
+            for path in files::list(&other.folder, "", ".json")? {
+                match files::read(&path) {
+                    Ok(text) => texts.push((text, path)),
+                    Err(error) => problems.push(error.about(&path)),
+                }
+            }
+        }
+        // Of two entries for one array, the same one wins whatever the order of the folders.
+        texts.sort();
+        for (text, path) in texts {
+            match Entry::parse(&text).and_then(Entry::check) {
+                Ok(entry) => added.extend(
+                    Some(self.archive_text(&entry, &text)?).filter(|a| a.is_new).map(|a| a.path),
+                ),
+                Err(error) => problems.push(error.about(&path)),
+            }
+        }
+        for other in others {
+            let (logs, unreadable) = other.logs()?;
+            problems.extend(unreadable);
+            logs.iter().try_for_each(|log| {
+                self.update_log(log.quadruple(), |own| own.merge(log)).map(drop)
+            })?;
+        }
+        Ok((added, problems))
+    }
+}
+
+impl Listing {
+    /// Rebuilds the chosen entries, and moves those that fail to the problems.
+    pub fn rebuild(&mut self, chosen: impl Fn(&Stored) -> bool) {
+        self.entries.retain(|stored| {
+            let failure = chosen(stored).then(|| stored.entry.rebuild().err()).flatten();
+            failure.map(|error| self.problems.push(error.about(&stored.path))).is_none()
+        });
+    }
+}

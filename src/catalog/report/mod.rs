@@ -1,0 +1,52 @@
+//! The existence table and map, and pictures of arrays.
+
+pub mod map;
+pub mod picture;
+pub mod table;
+
+/// Every generated file says this near its top, so that no other file is ever overwritten.
+pub const MARK: &str = "Written by `basic-oa catalog report`.";
+
+/// From Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
+const ORANGE: &str = "#E69F00";
+const SKY_BLUE: &str = "#56B4E9";
+const BLUE: &str = "#0072B2";
+const PALETTE: [&str; 7] = [BLUE, ORANGE, "#009E73", "#F0E442", "#CC79A7", SKY_BLUE, "#D55E00"];
+
+fn svg(width: usize, height: usize, body: &str) -> String {
+    format!(
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" \
+         font-family=\"sans-serif\" font-size=\"12\">\n<rect width=\"{width}\" height=\"{height}\" fill=\"#fff\"/>\n{body}</svg>\n"
+    )
+}
+
+fn svg_text(x: usize, y: usize, anchor: &str, text: &str) -> String {
+    format!("<text x=\"{x}\" y=\"{y}\" text-anchor=\"{anchor}\">{}</text>\n", as_markup(text))
+}
+
+/// Text that stays text in Markdown, HTML and SVG.
+fn as_markup(text: &str) -> String {
+    let escaped = |c: char| match c {
+        _ if c.is_control() => " ".to_string(),
+        '&' | '<' | '>' | '"' | '|' | '*' | '_' | '`' | '[' | ']' | '\\' | '~' | '$' | '!'
+        | '@' | ':' => format!("&#{};", u32::from(c)),
+        _ => c.to_string(),
+    };
+    text.chars().map(escaped).collect()
+}
+
+/// Text that stays text in LaTeX.
+fn as_latex(text: &str) -> String {
+    let escaped = |c: char| match c {
+        _ if c.is_control() => " ".to_string(),
+        '&' | '%' | '$' | '#' | '_' | '{' | '}' => format!("\\{c}"),
+        '\\' => "\\textbackslash{}".into(),
+        '^' => "\\textasciicircum{}".into(),
+        '~' => "\\textasciitilde{}".into(),
+        '<' => "\\textless{}".into(),
+        '>' => "\\textgreater{}".into(),
+        '|' => "\\textbar{}".into(),
+        _ => c.to_string(),
+    };
+    text.chars().map(escaped).collect()
+}

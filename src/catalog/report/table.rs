@@ -1,0 +1,161 @@
+//! The existence table, in Markdown and LaTeX.
+
+use super::{MARK, as_latex, as_markup};
+use crate::algebra::numbers::with_commas;
+use crate::catalog::Stored;
+use crate::catalog::status::{Status, abbreviated, least_known_lambda};
+use crate::error::Result;
+use crate::parameters::Quadruple;
+use crate::parameters::enumerate::{Filter, basic_quadruples};
+use itertools::Itertools;
+
+/// Up to here the table lists open quadruples too, and up to the second it counts them.
+const LISTED_ROWS: u64 = 1000;
+const COUNTED_ROWS: u64 = 10_000;
+
+struct Line<'a> {
+    quadruple: Quadruple,
+    status: &'static str,
+    reason: String,
+    witness: Option<&'a Stored>,
+}
+
+struct Section<'a> {
+    title: String,
+    lines: Vec<Line<'a>>,
+}
+
+pub struct Existence<'a> {
+    summary: Vec<String>,
+    sections: Vec<Section<'a>>,
+}
+
+fn line(quadruple: Quadruple, entries: &[Stored]) -> Line<'_> {
+    let witness = entries.iter().find(|stored| stored.entry.quadruple() == quadruple);
+    let status = match witness {
+        Some(Stored { entry, .. }) => Status::Found(entry.provenance.method.clone()),
+        None => Status::of(quadruple, entries),
+    };
+    let credit = witness.and_then(|stored| stored.entry.provenance.source.as_ref());
+    let reason = match &status {
+        Status::Found(method) => {
+            credit.map_or(method.clone(), |credit| format!("{method} ({credit})"))
+        }
+        Status::Impossible(theorem) => theorem.clone(),
+        Status::Open => least_known_lambda(quadruple, entries)
+            .map(|(lambda, method)| {
+                format!(
+                    "least lambda here {}, by {method}",
+                    abbreviated(&lambda).replace('~', "about ")
+                )
+            })
+            .unwrap_or_default(),
+    };
+    Line { quadruple, status: status.word(), reason, witness }
+}
+
+impl<'a> Existence<'a> {
+    pub fn new(entries: &'a [Stored]) -> Result<Existence<'a>> {
+        let counted = basic_quadruples(&Filter { max_rows: COUNTED_ROWS, ..Filter::default() })?;
+        let is_main = |q: &Quadruple| q.n() >= 3 && q.m() > 1;
+        let is_small = |q: &Quadruple| q.rows() <= LISTED_ROWS.into();
+        let is_found = |q: &Quadruple| matches!(Status::of(*q, entries), Status::Found(_));
+        let summary = [LISTED_ROWS, COUNTED_ROWS].map(|most| {
+            let all = || counted.iter().filter(|q| is_main(q) && q.rows() <= most.into());
+            let found = all().filter(|q| is_found(q)).count();
+            format!("Up to {} rows, {found} of the {} basic quadruples with n at least 3 and m above 1 are found.", with_commas(most), all().count())
+        });
+        let archived = || entries.iter().map(|stored| stored.entry.quadruple()).dedup();
+        let small = || counted.iter().copied().filter(is_small);
+        let larger =
+            counted.iter().copied().filter(is_found).chain(archived().filter(|q| q.is_basic()));
+        let larger = larger
+            .filter(|q| is_main(q) && !is_small(q))
+            .sorted_by_key(|q| (q.rows(), q.n()))
+            .dedup();
+        let sections: [(String, Vec<Quadruple>); 5] = [
+            (
+                format!("Repeated rows, three or more symbols, up to {LISTED_ROWS} rows"),
+                small().filter(is_main).collect(),
+            ),
+            ("Larger basic arrays with repeated rows".into(), larger.collect()),
+            (
+                format!("No repeated row, three or more symbols, up to {LISTED_ROWS} rows"),
+                small().filter(|q| q.n() >= 3 && q.m() == 1).collect(),
+            ),
+            (
+                format!(
+                    "Two symbols, up to {LISTED_ROWS} rows: the orders with no built-in Hadamard matrix"
+                ),
+                small().filter(|q| q.n() == 2 && Status::of(*q, &[]) == Status::Open).collect(),
+            ),
+            (
+                "Other arrays in the catalog".into(),
+                archived().filter(|q| !(q.is_basic() && is_main(q))).collect(),
+            ),
+        ];
+        let sections = sections.into_iter().filter(|(_, quadruples)| !quadruples.is_empty());
+        let sections = sections.map(|(title, quadruples)| Section {
+            title,
+            lines: quadruples.into_iter().map(|q| line(q, entries)).collect(),
+        });
+        Ok(Existence { summary: summary.into(), sections: sections.collect() })
+    }
+
+    pub fn markdown(&self) -> String {
+        let mut text = format!(
+            "# Existence of basic orthogonal arrays\n\n{MARK}\n\n{}\n",
+            self.summary.iter().map(|line| format!("- {line}\n")).join("")
+        );
+        text += "*Open* means: not in this catalog, and not ruled out by a theorem that the program knows.\n\n![Map of the statuses](map.svg)\n";
+        for Section { title, lines } in &self.sections {
+            text += &format!(
+                "\n## {title}\n\n| k | n | λ | m | rows | status | reason | witness |\n|--:|--:|--:|--:|--:|---|---|---|\n"
+            );
+            for Line { quadruple: q, status, reason, witness } in lines {
+                // Only a name that the program itself makes is linked.
+                let name = witness.and_then(|stored| {
+                    stored
+                        .path
+                        .file_name()?
+                        .to_str()
+                        .filter(|name| *name == stored.entry.file_stem() + ".json")
+                });
+                let link = name.map(|name| format!("[entry]({name})")).unwrap_or_default();
+                text += &format!(
+                    "| {} | {} | {} | {} | {} | {status} | {} | {link} |\n",
+                    q.k(),
+                    q.n(),
+                    q.lambda(),
+                    q.m(),
+                    q.rows(),
+                    as_markup(reason)
+                );
+            }
+        }
+        text
+    }
+
+    pub fn latex(&self) -> String {
+        let mut text =
+            format!("% {MARK}\n% Needs \\usepackage{{longtable}}.\n{}\n", self.summary.join("\n"));
+        for Section { title, lines } in &self.sections {
+            text +=
+                &format!("\n\\begin{{longtable}}{{rrrrrlp{{6cm}}}}\n\\caption{{{title}}} \\\\\n");
+            text += "$k$ & $n$ & $\\lambda$ & $m$ & rows & status & reason \\\\ \\hline\n";
+            for Line { quadruple: q, status, reason, .. } in lines {
+                text += &format!(
+                    "{} & {} & {} & {} & {} & {status} & {} \\\\\n",
+                    q.k(),
+                    q.n(),
+                    q.lambda(),
+                    q.m(),
+                    q.rows(),
+                    as_latex(reason)
+                );
+            }
+            text += "\\end{longtable}\n";
+        }
+        text
+    }
+}

@@ -1,0 +1,78 @@
+//! `feasible`
+
+use super::Exit;
+use super::arguments::{CatalogFolder, Ranges};
+use super::output::{big_number, extended, note, object, one_line, say, warn_of};
+use crate::catalog::status::{Status, abbreviated, least_known_lambda};
+use crate::error::Result;
+use crate::parameters::enumerate::list;
+use serde_json::json;
+
+/// List the basic quadruples, smallest array first, with what is known of each
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  basic-oa feasible -n 3..5 -m 2.. --max-rows 300")]
+pub struct Feasible {
+    #[command(flatten)]
+    ranges: Ranges,
+    /// List every feasible quadruple: the basic ones and their multiples
+    #[arg(long)]
+    multiples: bool,
+    #[command(flatten)]
+    catalog: CatalogFolder,
+    /// Print one JSON object a line
+    #[arg(long)]
+    json: bool,
+}
+
+impl Feasible {
+    pub fn run(self) -> Result<Exit> {
+        let quadruples = list(&self.ranges.filter(1)?, self.multiples)?;
+        let listing = self.catalog.open().confirmed("")?;
+        warn_of(&listing.problems);
+        if quadruples.is_empty() {
+            note("No feasible quadruple lies in these ranges; k must be 1 mod n.");
+        } else if !self.json {
+            say(format!("{:>6} {:>4} {:>7} {:>4} {:>8}  status", "k", "n", "lambda", "m", "rows"))?;
+        }
+        for q in quadruples {
+            let status = Status::of(q, &listing.entries);
+            let (mut details, mut fields) = match &status {
+                Status::Found(method) => (vec![one_line(method)], json!({"method": method})),
+                Status::Impossible(theorem) => (vec![theorem.clone()], json!({"theorem": theorem})),
+                Status::Open => (Vec::new(), json!({})),
+            };
+            let is_found = matches!(status, Status::Found(_));
+            if let Some((lambda, method)) =
+                (!is_found).then(|| least_known_lambda(q, &listing.entries)).flatten()
+            {
+                details.push(format!(
+                    "least lambda here is {} ({})",
+                    abbreviated(&lambda),
+                    one_line(&method)
+                ));
+                fields = extended(
+                    fields,
+                    json!({"best_lambda": big_number(&lambda), "best_method": method}),
+                );
+            }
+            say(match self.json {
+                true => extended(
+                    object(q, json!({"basic": q.is_basic(), "status": status.word()})),
+                    fields,
+                )
+                .to_string(),
+                false => format!(
+                    "{:>6} {:>4} {:>7} {:>4} {:>8}  {:<10}  {}",
+                    q.k(),
+                    q.n(),
+                    q.lambda(),
+                    q.m(),
+                    q.rows(),
+                    status.word(),
+                    details.join("; ")
+                ),
+            })?;
+        }
+        Ok(Exit::Done)
+    }
+}

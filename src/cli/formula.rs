@@ -1,0 +1,98 @@
+//! `encode` and `decode`
+
+use super::Exit;
+use super::arguments::{CatalogFolder, Parameters};
+use super::output::{Output, write_to};
+use crate::engines::sat::{Answer, dimacs, encode::Encoding};
+use crate::error::{Error, Result};
+use crate::formats::read::encoding;
+use crate::search::{Find, SearchOptions, named::with_system};
+use crate::symmetry::Target;
+use crate::system::System;
+use serde_json::json;
+use std::path::PathBuf;
+use std::time::Duration;
+
+#[derive(clap::Args)]
+struct NamedPlan {
+    #[command(flatten)]
+    parameters: Parameters,
+    /// cyclic (Z_k x Z_(n-1)), rotation (Z_k), or a plan from `symmetries`
+    #[arg(long, value_name = "NAME", default_value = "cyclic")]
+    symmetry: String,
+}
+
+impl NamedPlan {
+    fn with_encoding(
+        &self,
+        action: impl FnOnce(&System, Encoding) -> Result<Exit>,
+    ) -> Result<Exit> {
+        crate::error::ensure!(
+            self.symmetry != "auto",
+            Input,
+            "a formula is for one plan: name one that `symmetries` lists"
+        );
+        with_system(Target::new(self.parameters.quadruple()?)?, &self.symmetry, |system| {
+            action(system, Encoding::new(system, true)?)
+        })
+    }
+}
+
+/// Write a plan's formula in DIMACS CNF
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  basic-oa encode -k 9 -n 4 --symmetry cyclic --output formula.cnf"
+)]
+pub struct Encode {
+    #[command(flatten)]
+    plan: NamedPlan,
+    /// The file, or - for stdout
+    #[arg(short, long, value_name = "FILE", default_value = "-")]
+    output: PathBuf,
+}
+
+impl Encode {
+    pub fn run(self) -> Result<Exit> {
+        self.plan.with_encoding(|system, encoding| {
+            write_to(&self.output, |out| Ok(dimacs::write_annotated(&encoding, system, out)?))?;
+            Ok(Exit::Done)
+        })
+    }
+}
+
+/// Turn a SAT solver's model into a verified array, and archive it
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  cadical formula.cnf | basic-oa decode -k 9 -n 4 --symmetry cyclic -"
+)]
+pub struct Decode {
+    #[command(flatten)]
+    plan: NamedPlan,
+    /// The solver's output, or - for stdin
+    model: PathBuf,
+    #[command(flatten)]
+    catalog: CatalogFolder,
+    #[command(flatten)]
+    output: Output,
+}
+
+impl Decode {
+    pub fn run(self) -> Result<Exit> {
+        let about_model = |error: Error| error.about(&self.model);
+        let bytes = encoding::read_bytes(&self.model).map_err(about_model)?;
+        let answer = encoding::decode(&bytes, &mut Vec::new())
+            .and_then(|text| dimacs::parse_answer(&text))
+            .map_err(about_model)?;
+        self.plan.with_encoding(|system, encoding| {
+            let Answer::Satisfiable(model) = answer else {
+                // Nothing ties the file to this formula, so its word rules nothing out.
+                let verdict = if answer == Answer::Unsatisfiable { "unsatisfiable" } else { "unknown" };
+                super::output::note(format!("There is no model to decode: the solver says {verdict}, which is not checked here (see search --proof)."));
+                return Ok(Exit::Undecided);
+            };
+            let find = Find::new(system, &encoding.decode(system, &model).map_err(about_model)?, "external")?;
+            let options = SearchOptions { jobs: 1, ..SearchOptions::default() };
+            super::search::announce(&find, &options, Duration::ZERO, &self.catalog.open(), &self.output, false, json!({}))
+        })
+    }
+}

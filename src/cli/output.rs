@@ -1,0 +1,189 @@
+//! Where results go, and how an array is described.
+
+use crate::array::develop::Development;
+use crate::array::verify::Verified;
+use crate::catalog::{Archived, files};
+use crate::error::{Error, Result, ensure};
+use crate::formats::write::{Format, paper_symbol, write_array};
+use crate::parameters::Quadruple;
+use crate::parameters::bounds::Bounds;
+use crate::symmetry::{describe::describe, group::Group};
+use clap::Args;
+use itertools::Itertools;
+use num_bigint::BigUint;
+use serde_json::{Value, json};
+use std::fmt::Display;
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+/// Text from files must not steer the terminal.
+fn printable(text: impl Display) -> String {
+    text.to_string().replace(|c: char| c.is_control() && c != '\n', " ")
+}
+
+/// Writes a result to stdout.
+pub fn say(text: impl Display) -> Result<()> {
+    Ok(writeln!(io::stdout(), "{}", printable(text))?)
+}
+
+/// Writes to stderr. If that fails there is nowhere left to say so.
+pub fn note(text: impl Display) {
+    _ = writeln!(io::stderr(), "{}", printable(text));
+}
+
+pub fn warn_of(problems: &[Error]) {
+    problems.iter().for_each(|problem| note(format!("warning: {problem}")));
+}
+
+/// Text that is to stay on one line.
+pub fn one_line(text: &str) -> String {
+    text.replace(char::is_control, " ")
+}
+
+/// Writes to a file, or to stdout for `-`. A regular file appears whole or not at all.
+pub fn write_to(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+    let stream: Box<dyn Write> = match path.symlink_metadata() {
+        _ if path == Path::new("-") => Box::new(io::stdout().lock()),
+        Ok(metadata) if !metadata.is_file() => {
+            Box::new(std::fs::File::create(path).map_err(Error::io("write", path))?)
+        }
+        _ => return files::replace(path, write),
+    };
+    let mut out = BufWriter::with_capacity(1 << 16, stream);
+    write(&mut out)?;
+    Ok(out.flush()?)
+}
+
+/// Finds out before a long computation whether its file could be written.
+pub fn check_writable(path: &Path) -> Result<()> {
+    ensure!(!path.is_dir(), Input, "cannot write {}: it is a folder", path.display());
+    let is_stream =
+        path == Path::new("-") || path.symlink_metadata().is_ok_and(|metadata| !metadata.is_file());
+    if !is_stream {
+        files::temporary_in(files::folder_of(path))
+            .map_err(|cause| Error::io("write", path)(cause.kind().into()))?;
+    }
+    Ok(())
+}
+
+#[derive(Args)]
+pub struct Output {
+    /// Write the whole array to this file, or to stdout for -
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// The array's format [default: by the extension, or text]. Without --output it goes to stdout
+    #[arg(long, value_enum)]
+    format: Option<Format>,
+    /// Print one JSON object a line
+    #[arg(long)]
+    pub json: bool,
+}
+
+impl Output {
+    fn path(&self) -> Option<&Path> {
+        self.output.as_deref().or(self.format.map(|_| Path::new("-")))
+    }
+
+    /// For commands whose result is the array itself.
+    pub fn or_stdout(mut self) -> Output {
+        self.output = self.output.or((!self.json).then(|| "-".into()));
+        self
+    }
+
+    pub fn check(&self) -> Result<()> {
+        self.path().map_or(Ok(()), check_writable)
+    }
+
+    pub fn write(&self, array: &Verified) -> Result<()> {
+        let Some(path) = self.path() else { return Ok(()) };
+        write_to(path, |out| write_array(array, self.format.unwrap_or(Format::for_path(path)), out))
+    }
+
+    /// Prints a result, on stderr if the array has taken stdout.
+    pub fn report(&self, text: impl Display, object: Value) -> Result<()> {
+        let line = if self.json { object.to_string() } else { text.to_string() };
+        if self.path() == Some(Path::new("-")) {
+            note(line);
+            return Ok(());
+        }
+        say(line)
+    }
+}
+
+pub fn big_number(value: &BigUint) -> Value {
+    value.to_string().parse().map_or(Value::Null, Value::Number)
+}
+
+/// The fields that every object has, followed by `more`.
+pub fn object(quadruple: Quadruple, more: Value) -> Value {
+    let q = quadruple;
+    extended(
+        json!({"k": q.k(), "n": q.n(), "lambda": q.lambda(), "m": q.m(), "rows": q.rows()}),
+        more,
+    )
+}
+
+pub fn extended(mut object: Value, more: Value) -> Value {
+    if let (Value::Object(fields), Value::Object(more)) = (&mut object, more) {
+        fields.extend(more);
+    }
+    object
+}
+
+/// Whether no array with this λ, k and n can repeat a row more often, by Theorem 5.1.
+fn meets_alpha_bound(q: Quadruple) -> bool {
+    Bounds::new(q.k(), q.n(), q.lambda())
+        .ok()
+        .and_then(|bounds| bounds.alpha)
+        .is_some_and(|(_, bound)| bound.floor() == q.m().into())
+}
+
+/// As [`object`], for an array that has been verified.
+pub fn array_object(q: Quadruple, more: Value) -> Value {
+    let verdicts = json!({"is_oa": true, "optimal": q.is_optimal(), "basic": q.is_basic(), "m_optimal": q.is_m_optimal(), "meets_alpha_bound": meets_alpha_bound(q)});
+    extended(object(q, verdicts), more)
+}
+
+pub fn array_line(q: Quadruple) -> String {
+    let alpha = match meets_alpha_bound(q) {
+        _ if q.is_optimal() => "",
+        true => "; meets the alpha-bound",
+        false => "; does not meet the alpha-bound",
+    };
+    format!("{q}, {} rows: {}{alpha}", q.rows(), q.quality())
+}
+
+pub fn archived_line(archived: &Archived) -> String {
+    format!(
+        "{} {}",
+        if archived.is_new { "Archived as" } else { "Already archived as" },
+        archived.path.display()
+    )
+}
+
+/// The starting rows and how to develop them, in the paper's notation.
+pub fn development_text(development: &Development, plan: Option<&str>, n: usize) -> String {
+    let k = development.starting_rows.first().map_or(0, Vec::len);
+    let width = (n - 2).to_string().len();
+    let mut lines = vec![format!(
+        "Starting rows over {{∞, {}}}, with the lengths of their orbits:",
+        if n > 4 { format!("0, ..., {}", n - 2) } else { (0..n - 1).join(", ") }
+    )];
+    for (row, length) in development.starting_rows.iter().zip(&development.orbit_lengths) {
+        lines.push(format!(
+            "  {}   ({length})",
+            row.iter().map(|&symbol| format!("{:>width$}", paper_symbol(symbol, "∞"))).format(" ")
+        ));
+    }
+    // The name is only provenance, so it is believed only if it gives the stored generators.
+    let group = plan.and_then(|plan| Group::named(plan.split('/').next()?, k, n).ok());
+    match group.filter(|group| group.generators() == development.generators) {
+        Some(group) => lines.extend(describe(&group)),
+        None => lines.push("Develop under the generators in the entry.".into()),
+    }
+    lines.push(format!(
+        "Repeat an orbit that is shorter than stated, and adjoin {} row(s) of ∞.",
+        development.zero_rows
+    ));
+    lines.join("\n")
+}

@@ -1,0 +1,132 @@
+//! Formulas in conjunctive normal form, and the constraints that are compiled to them.
+
+use itertools::Itertools;
+use std::io::{self, Write};
+
+/// A variable counted from 1, negative if negated, as in DIMACS.
+pub type Literal = i32;
+
+#[derive(Default)]
+pub struct Cnf {
+    pub variables: usize,
+    pub clause_count: usize,
+    /// The clauses, each ended by 0.
+    literals: Vec<Literal>,
+}
+
+/// For each positive value that a partial sum can take, ascending, a literal for "at least that".
+type Unary = Vec<(usize, Literal)>;
+
+impl Cnf {
+    pub fn variable(&mut self) -> Literal {
+        self.variables += 1;
+        self.variables as Literal
+    }
+
+    pub fn add(&mut self, clause: impl IntoIterator<Item = Literal>) {
+        self.literals.extend(clause);
+        self.literals.push(0);
+        self.clause_count += 1;
+    }
+
+    pub fn clauses(&self) -> impl Iterator<Item = &[Literal]> {
+        self.literals.split(|&literal| literal == 0).take(self.clause_count)
+    }
+
+    pub fn write_dimacs(&self, out: &mut dyn Write) -> io::Result<()> {
+        writeln!(out, "p cnf {} {}", self.variables, self.clause_count)?;
+        self.clauses()
+            .try_for_each(|clause| writeln!(out, "{}", clause.iter().chain(&[0]).format(" ")))
+    }
+
+    pub fn exactly_one(&mut self, literals: &[Literal]) {
+        self.add(literals.iter().copied());
+        for (index, &a) in literals.iter().enumerate() {
+            literals[..index].iter().for_each(|&b| self.add([-a, -b]));
+        }
+    }
+
+    /// Σ weight·literal = total, by a generalised totalizer. Every new variable is a function of
+    /// the inputs, so the number of solutions is kept.
+    pub fn weighted_sum(&mut self, terms: &[(usize, Literal)], total: usize) {
+        let common =
+            terms.iter().fold(total, |common, term| num_integer::gcd(common, term.0)).max(1);
+        // Equal weights side by side keep the partial sums few.
+        let terms: Vec<_> = terms
+            .iter()
+            .map(|&(weight, literal)| (weight / common, literal))
+            .sorted_by_key(|term| term.0)
+            .collect();
+        let total = total / common;
+        let sum = self.count(&terms, total + 1);
+        match sum.iter().find(|(value, _)| *value == total) {
+            Some(&(_, reached)) => self.add([reached]),
+            None if total == 0 => {}
+            None => self.add([]),
+        }
+        sum.iter()
+            .filter(|(value, _)| *value > total)
+            .for_each(|&(_, exceeded)| self.add([-exceeded]));
+    }
+
+    /// The sum of the terms in unary, with everything from `cap` up counted as `cap`.
+    fn count(&mut self, terms: &[(usize, Literal)], cap: usize) -> Unary {
+        if terms.len() < 2 {
+            return terms.iter().map(|&(weight, literal)| (weight.min(cap), literal)).collect();
+        }
+        let (left, right) = terms.split_at(terms.len() / 2);
+        let (left, right) = (self.count(left, cap), self.count(right, cap));
+        // A value, with the literals for "at least this" and "at least the next".
+        let steps = |unary: &Unary| -> Vec<(usize, Option<Literal>, Option<Literal>)> {
+            let at_least = std::iter::once((0, None))
+                .chain(unary.iter().map(|&(value, literal)| (value, Some(literal))));
+            at_least
+                .enumerate()
+                .map(|(index, (value, literal))| {
+                    (value, literal, unary.get(index).map(|next| next.1))
+                })
+                .collect()
+        };
+        let (left, right) = (steps(&left), steps(&right));
+        let values = itertools::iproduct!(&left, &right)
+            .map(|(a, b)| (a.0 + b.0).min(cap))
+            .sorted_unstable()
+            .dedup()
+            .skip(1);
+        let sum: Unary = values.map(|value| (value, self.variable())).collect();
+        for (a, b) in itertools::iproduct!(&left, &right) {
+            let above = sum.partition_point(|&(value, _)| value <= a.0 + b.0);
+            if above > 0 {
+                self.add(
+                    [a.1, b.1]
+                        .into_iter()
+                        .flatten()
+                        .map(|literal| -literal)
+                        .chain([sum[above - 1].1]),
+                );
+            }
+            if let Some(&(_, more)) = sum.get(above) {
+                self.add([a.2, b.2].into_iter().flatten().chain([-more]));
+            }
+        }
+        sum.windows(2).for_each(|pair| self.add([pair[0].1, -pair[1].1]));
+        sum
+    }
+
+    /// The first of each pair, read as a word with true above false, is at least the second.
+    pub fn lexicographic_at_least(&mut self, pairs: impl IntoIterator<Item = (Literal, Literal)>) {
+        let mut differs_earlier: Option<Literal> = None;
+        let mut pairs = pairs.into_iter().filter(|(a, b)| a != b).peekable();
+        while let Some((a, b)) = pairs.next() {
+            self.add(differs_earlier.into_iter().chain([a, -b]));
+            if pairs.peek().is_some() {
+                let differs = self.variable();
+                self.add([differs, -a, b]);
+                self.add(differs_earlier.into_iter().chain([-differs, a]));
+                self.add(differs_earlier.into_iter().chain([-differs, -b]));
+                differs_earlier.into_iter().for_each(|earlier| self.add([differs, -earlier]));
+                differs_earlier = Some(differs);
+            }
+        }
+    }
+}

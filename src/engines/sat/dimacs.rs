@@ -1,0 +1,110 @@
+//! The text that SAT solvers read and write.
+
+use super::Answer;
+use super::encode::Encoding;
+use crate::error::{Error, Result, ensure};
+use crate::system::System;
+use itertools::Itertools;
+use std::io::{self, Write};
+
+/// Writes the formula, with comments that explain its variables.
+pub fn write_annotated(
+    encoding: &Encoding,
+    system: &System,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let target = system.model.target;
+    let quadruple = target.quadruple;
+    writeln!(out, "c basic-oa: starting rows of an {quadruple}")?;
+    writeln!(
+        out,
+        "c decode with: basic-oa decode -k {} -n {} --lambda {} --repeats {} --symmetry {} MODEL",
+        target.k,
+        target.n,
+        target.lambda,
+        quadruple.m(),
+        system.model.plan_name(system.plan)
+    )?;
+    writeln!(out, "c Rows and columns count from 0, and symbol 0 is the repeated symbol.")?;
+    writeln!(
+        out,
+        "c A cell is an orbit of columns under the row's stabiliser. Exactly one of its variables"
+    )?;
+    writeln!(out, "c is true; each is listed with the column:symbol entries that it stands for.")?;
+    for (number, (row, variables)) in system.rows.iter().zip(&encoding.cells).enumerate() {
+        for (index, (cell, variables)) in row.cells.iter().zip(variables).enumerate() {
+            let entry = |&point: &u32| {
+                format!(
+                    "{}:{}",
+                    point as usize / (target.n - 1),
+                    point as usize % (target.n - 1) + 1
+                )
+            };
+            let choices = cell.choices.clone().zip(&variables[1..]);
+            let choices = choices.map(|(choice, variable)| {
+                format!(
+                    "; {variable} = {}",
+                    row.points[choice].iter().sorted().map(entry).format(" ")
+                )
+            });
+            writeln!(
+                out,
+                "c row {number} cell {index}: {} = all 0{}",
+                variables[0],
+                choices.format("")
+            )?;
+        }
+    }
+    writeln!(
+        out,
+        "c Later variables are functions of these: products of two cells, totalizer counts for"
+    )?;
+    writeln!(
+        out,
+        "c the {} equations, and lexicographic comparisons that break symmetry.",
+        system.totals().len()
+    )?;
+    encoding.cnf.write_dimacs(out)
+}
+
+/// Reads a solver's output: the competition's `s` and `v` lines, MiniSat's result file, or bare
+/// literals. Other lines are taken for comments, but an answer that is cut short is an error.
+pub fn parse_answer(text: &str) -> Result<Answer> {
+    let (mut statuses, mut literals) = (Vec::new(), Vec::new());
+    let tagged = text.lines().any(|line| line.starts_with("v "));
+    for (index, line) in text.lines().map(str::trim).enumerate() {
+        let words = || {
+            line.split(|c: char| c.is_whitespace() || c == ',' || c == ';')
+                .filter(|word| !word.is_empty())
+        };
+        match words().collect_vec()[..] {
+            ["s", "SATISFIABLE"] | ["SAT" | "SATISFIABLE"] => statuses.push(Some(true)),
+            ["s", "UNSATISFIABLE"] | ["UNSAT" | "UNSATISFIABLE"] => statuses.push(Some(false)),
+            ["s", "UNKNOWN"] | ["INDET" | "INDETERMINATE" | "UNKNOWN"] => statuses.push(None),
+            [first, ..] if first == "v" || (!tagged && first.parse::<i32>().is_ok()) => {
+                for word in words().skip(usize::from(first == "v")) {
+                    let literal = word.parse::<i32>().map_err(|_| {
+                        Error::Solver(format!("line {}: {word:?} is not a literal", index + 1))
+                    })?;
+                    literals.push(literal);
+                }
+            }
+            _ => {}
+        }
+    }
+    ensure!(statuses.iter().all_equal(), Solver, "the solver's answers contradict each other");
+    match (statuses.first(), literals.is_empty()) {
+        (Some(Some(false)), true) => Ok(Answer::Unsatisfiable),
+        (Some(None), true) => Ok(Answer::Unknown),
+        (Some(Some(true)) | None, false) => Ok(Answer::Satisfiable(literals)),
+        (Some(Some(true)), true) => {
+            Err(Error::Solver("the answer is \"satisfiable\", but it has no model".into()))
+        }
+        (Some(_), false) => {
+            Err(Error::Solver("the answer has a model, but it is not \"satisfiable\"".into()))
+        }
+        (None, true) => {
+            Err(Error::Solver("the output has neither a status line nor a model".into()))
+        }
+    }
+}

@@ -1,0 +1,159 @@
+//! Solving by SAT: the encoder, varisat in process, and any DIMACS solver outside it.
+
+pub mod cnf;
+pub mod dimacs;
+pub mod encode;
+pub mod external;
+#[cfg(test)]
+mod tests;
+
+use super::{Attempt, Budget, Evidence, Solver, Stop};
+use crate::algebra::random::Random;
+use crate::error::{Error, Result};
+use crate::system::System;
+use cnf::{Cnf, Literal};
+use encode::Encoding;
+use std::io::{self, Write};
+use varisat::{ExtendFormula, Lit, ProofFormat};
+
+const WORK_PER_CLAUSE: u64 = 150;
+const WORK_PER_PROOF_BYTE: u64 = 150;
+
+#[derive(Debug, PartialEq, Eq)]
+pub enum Answer {
+    Satisfiable(Vec<Literal>),
+    Unsatisfiable,
+    Unknown,
+}
+
+impl Answer {
+    fn into_attempt(
+        self,
+        encoding: &Encoding,
+        system: &System,
+        evidence: Evidence,
+        reason: &str,
+    ) -> Result<Attempt> {
+        Ok(match self {
+            Answer::Satisfiable(model) => Attempt::Solved(encoding.decode(system, &model)?),
+            Answer::Unsatisfiable => Attempt::Refuted(evidence, reason.into()),
+            Answer::Unknown => Attempt::Unfinished,
+        })
+    }
+}
+
+/// varisat has no time limit, but it stops when writing its proof fails. The length of the proof
+/// also serves as a repeatable measure of its work.
+struct Meter<'a, 'b> {
+    budget: &'a mut Budget<'b>,
+    out: &'a mut dyn Write,
+}
+
+impl Write for Meter<'_, '_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if !self.budget.spend(WORK_PER_PROOF_BYTE * bytes.len() as u64) {
+            return Err(io::ErrorKind::TimedOut.into());
+        }
+        self.out.write_all(bytes).map(|()| bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
+}
+
+/// Runs varisat. With `proof` it writes DRAT there, and its checker follows every step.
+fn run_varisat(
+    cnf: &Cnf,
+    clauses: Vec<&[Literal]>,
+    proof: Option<&mut dyn Write>,
+    budget: &mut Budget,
+) -> Result<Answer> {
+    let (mut sink, stop, checked) = (io::sink(), budget.stop, proof.is_some());
+    let out: &mut dyn Write = match proof {
+        Some(out) => out,
+        None => &mut sink,
+    };
+    let mut solver = varisat::Solver::new();
+    solver.write_proof(
+        Meter { budget, out },
+        if checked { ProofFormat::Drat } else { ProofFormat::BinaryDrat },
+    );
+    if checked {
+        solver.enable_self_checking();
+    }
+    // Declared in order, the proof's variables are the formula's.
+    (0..cnf.variables).for_each(|_| _ = solver.new_var());
+    let mut literals = Vec::new();
+    for chunk in clauses.chunks(10_000) {
+        if stop.is_requested() {
+            return Ok(Answer::Unknown);
+        }
+        for clause in chunk {
+            literals.clear();
+            literals.extend(clause.iter().map(|&literal| Lit::from_dimacs(literal as isize)));
+            solver.add_clause(&literals);
+        }
+    }
+    match solver.solve() {
+        Ok(true) => Ok(Answer::Satisfiable(
+            solver.model().into_iter().flatten().map(|lit| lit.to_dimacs() as Literal).collect(),
+        )),
+        Ok(false) => Ok(Answer::Unsatisfiable),
+        Err(varisat::solver::SolverError::ProofIoError { cause })
+            if cause.kind() == io::ErrorKind::TimedOut =>
+        {
+            Ok(Answer::Unknown)
+        }
+        Err(error) => Err(Error::Solver(format!("varisat failed: {error}"))),
+    }
+}
+
+/// The built-in SAT solver.
+pub struct Varisat;
+
+impl Solver for Varisat {
+    fn name(&self) -> &'static str {
+        "sat"
+    }
+
+    fn can_refute(&self) -> bool {
+        true
+    }
+
+    fn check_limits(&self, system: &System) -> Result<()> {
+        Encoding::check_limits(system)
+    }
+
+    fn solve(&self, system: &System, seed: u64, budget: &mut Budget) -> Result<Attempt> {
+        let encoding = Encoding::new(system, true)?;
+        // varisat takes no seed, but the order of the clauses steers it.
+        let mut clauses: Vec<_> = encoding.cnf.clauses().collect();
+        Random::new(seed).shuffle(&mut clauses);
+        let answer = run_varisat(&encoding.cnf, clauses, None, budget)?;
+        budget.spend(WORK_PER_CLAUSE * encoding.cnf.clause_count as u64);
+        answer.into_attempt(
+            &encoding,
+            system,
+            Evidence::SolverWord,
+            "varisat found its formula unsatisfiable (no proof was checked)",
+        )
+    }
+}
+
+/// Solves a system while writing a DRAT proof for the formula that `encode` prints.
+pub fn prove(system: &System, proof: &mut dyn Write, stop: Stop) -> Result<Attempt> {
+    let encoding = Encoding::new(system, true)?;
+    let answer = run_varisat(
+        &encoding.cnf,
+        encoding.cnf.clauses().collect(),
+        Some(proof),
+        &mut Budget::new(u64::MAX, stop),
+    )?;
+    answer.into_attempt(
+        &encoding,
+        system,
+        Evidence::CheckedProof,
+        "its formula is unsatisfiable, by a proof that varisat's checker accepted",
+    )
+}

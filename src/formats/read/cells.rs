@@ -1,0 +1,97 @@
+//! Ways to cut a line into cells.
+
+/// Symbols are told apart by a delimiter, by any run of separators, or not at all.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Separator {
+    Delimiter(u8),
+    Any,
+    RunTogether,
+}
+
+/// In order of preference: a semicolon may stand beside decimal commas, and any delimiter beside
+/// labels with spaces.
+pub const SEPARATORS: [Separator; 7] = [
+    Separator::Delimiter(b'&'),
+    Separator::Delimiter(b'\t'),
+    Separator::Delimiter(b';'),
+    Separator::Delimiter(b'|'),
+    Separator::Delimiter(b','),
+    Separator::Any,
+    Separator::RunTogether,
+];
+
+/// No line of a readable array has more cells, even transposed.
+pub const MAX_CELLS: usize = 1 << 20;
+
+#[inline]
+fn separates(byte: u8) -> bool {
+    byte <= b' ' || matches!(byte, b',' | b';' | b'|')
+}
+
+#[inline]
+fn unquoted(cell: &str) -> &str {
+    match cell.as_bytes() {
+        [b'"', .., b'"'] | [b'\'', .., b'\''] => cell[1..cell.len() - 1].trim(),
+        _ => cell,
+    }
+}
+
+impl Separator {
+    /// Replaces `cells` by those of the line, up to one past [`MAX_CELLS`]. Empty cells at the end
+    /// are left out.
+    #[inline]
+    pub fn split<'a>(self, line: &'a str, cells: &mut Vec<&'a str>) {
+        cells.clear();
+        if self == Separator::RunTogether {
+            let line = unquoted(line.trim_matches(|c: char| c.is_ascii() && separates(c as u8)));
+            let symbols = line.char_indices().filter(|(_, c)| !c.is_whitespace());
+            return cells
+                .extend(symbols.map(|(at, c)| &line[at..at + c.len_utf8()]).take(MAX_CELLS + 1));
+        }
+        let (mut start, mut quoted) = (0, false);
+        for (at, byte) in line.bytes().enumerate() {
+            quoted ^= byte == b'"';
+            match self {
+                _ if quoted => continue,
+                Separator::Delimiter(delimiter) if byte == delimiter => {
+                    cells.push(unquoted(line[start..at].trim_ascii()))
+                }
+                Separator::Any if separates(byte) => {
+                    cells.extend((start < at).then(|| unquoted(&line[start..at])))
+                }
+                _ => continue,
+            }
+            start = at + 1;
+            if cells.len() > MAX_CELLS {
+                return;
+            }
+        }
+        cells.push(unquoted(line[start..].trim_ascii()));
+        while cells.pop_if(|cell| cell.is_empty()).is_some() {}
+    }
+
+    pub fn cells(self, line: &str) -> Vec<&str> {
+        let mut cells = Vec::new();
+        self.split(line, &mut cells);
+        cells
+    }
+
+    /// Whether this could be how the line is meant to be cut.
+    pub fn suits(self, line: &str) -> bool {
+        match self {
+            Separator::RunTogether => Separator::Any.cells(line).len() == 1,
+            _ => true,
+        }
+    }
+
+    /// Whether the line only draws a rule, such as `-----` or `|:---|`.
+    pub fn is_rule(self, line: &str) -> bool {
+        let drawn = line.bytes().all(|byte| b"-=_+|:, \t".contains(&byte))
+            && ["---", "===", "___"].iter().any(|rule| line.contains(rule));
+        drawn && self != Separator::RunTogether
+    }
+}
+
+pub fn number(cell: &str) -> Option<f64> {
+    cell.replace(',', ".").parse::<f64>().ok().filter(|value| value.is_finite())
+}

@@ -1,0 +1,221 @@
+//! A table as it was read, with its own labels in each column.
+
+use super::cells::number;
+use crate::array::{Array, MAX_SYMBOLS, Symbol, check_size};
+use crate::error::{Error, Result, ensure};
+use itertools::Itertools;
+use std::collections::HashMap;
+
+const INFINITIES: [&str; 6] = ["∞", "\\infty", "inf", "infty", "infinity", "oo"];
+
+pub struct Table {
+    /// What was skipped or assumed.
+    pub notes: Vec<String>,
+    /// For each column, the labels of the symbols 0, 1, …: ∞, then numbers, then words.
+    pub labels: Vec<Vec<String>>,
+    pub rows: usize,
+    /// The file's column behind each of the table's.
+    sources: Vec<usize>,
+    entries: Vec<Symbol>,
+}
+
+struct Column {
+    labels: Vec<String>,
+    /// Most labels are one byte, and are looked up without hashing.
+    by_byte: [Option<Symbol>; 128],
+    by_text: HashMap<String, Symbol>,
+}
+
+pub struct TableBuilder {
+    columns: Vec<Column>,
+    table: Table,
+}
+
+impl Column {
+    #[inline]
+    fn known(&self, cell: &str) -> Option<Symbol> {
+        match cell.as_bytes() {
+            &[byte] => self.by_byte[usize::from(byte & 127)],
+            _ => self.by_text.get(cell).copied(),
+        }
+    }
+
+    /// `1`, `+1` and `1.0` are one symbol. `None` if there are too many.
+    fn learn(&mut self, cell: &str) -> Option<Symbol> {
+        let same = |label: &String| number(cell).is_some() && number(label) == number(cell);
+        let index = self.labels.iter().position(same).unwrap_or(self.labels.len());
+        let symbol = Symbol::try_from(index).ok()?;
+        self.labels.extend((index == self.labels.len()).then(|| cell.to_string()));
+        match cell.as_bytes() {
+            &[byte] => self.by_byte[usize::from(byte & 127)] = Some(symbol),
+            _ => _ = self.by_text.insert(cell.into(), symbol),
+        }
+        Some(symbol)
+    }
+}
+
+impl TableBuilder {
+    pub fn new(sources: Vec<usize>, rows: usize, notes: Vec<String>) -> Result<TableBuilder> {
+        ensure!(
+            sources.len() >= 2,
+            Input,
+            "an array needs at least 2 columns, and this has {}",
+            sources.len()
+        );
+        check_size(sources.len() as u64, 2, rows)?;
+        let columns = sources.iter().map(|_| Column {
+            labels: Vec::new(),
+            by_byte: [None; 128],
+            by_text: HashMap::new(),
+        });
+        Ok(TableBuilder {
+            columns: columns.collect(),
+            table: Table { notes, labels: Vec::new(), rows: 0, sources, entries: Vec::new() },
+        })
+    }
+
+    #[inline]
+    pub fn push(&mut self, line: usize, cells: &[&str]) -> Result<()> {
+        for (column, &source) in self.columns.iter_mut().zip(&self.table.sources) {
+            let cell = cells[source];
+            let symbol = match column.known(cell) {
+                Some(symbol) => symbol,
+                None if cell.is_empty() => return Err(Error::Input(format!("line {line}: column {} is empty", source + 1))),
+                None => column.learn(cell).ok_or_else(|| {
+                    Error::Limit(format!("line {line}: column {} has over {MAX_SYMBOLS} symbols; if it is no factor, pick the factors with --columns", source + 1))
+                })?,
+            };
+            self.table.entries.push(symbol);
+        }
+        self.table.rows += 1;
+        Ok(())
+    }
+
+    pub fn finish(self) -> Table {
+        let TableBuilder { columns, mut table } = self;
+        let mut renumberings = Vec::new();
+        for Column { labels, .. } in columns {
+            let rank = |label: &str| {
+                if INFINITIES.contains(&&*label.to_lowercase()) {
+                    f64::MIN
+                } else {
+                    number(label).unwrap_or(f64::MAX)
+                }
+            };
+            let sorted = labels
+                .into_iter()
+                .enumerate()
+                .sorted_by(|a, b| rank(&a.1).total_cmp(&rank(&b.1)).then(a.1.cmp(&b.1)))
+                .collect_vec();
+            let mut renumbering = [0; MAX_SYMBOLS as usize];
+            sorted.iter().enumerate().for_each(|(new, &(old, _))| renumbering[old] = new as Symbol);
+            renumberings.push(renumbering);
+            table.labels.push(sorted.into_iter().map(|(_, label)| label).collect());
+        }
+        for row in table.entries.chunks_exact_mut(renumberings.len()) {
+            row.iter_mut()
+                .zip(&renumberings)
+                .for_each(|(entry, renumbering)| *entry = renumbering[usize::from(*entry)]);
+        }
+        table.notes.extend(
+            (!table.labels.iter().all_equal())
+                .then(|| "the columns have different labels; each is numbered by itself".into()),
+        );
+        table
+    }
+}
+
+impl Table {
+    /// The commonest number of symbols in a column.
+    pub fn usual_levels(&self) -> usize {
+        self.labels
+            .iter()
+            .map(Vec::len)
+            .counts()
+            .into_iter()
+            .max_by_key(|&(levels, count)| (count, levels > 1, std::cmp::Reverse(levels)))
+            .map_or(0, |(levels, _)| levels)
+    }
+
+    fn frequencies(&self, column: usize) -> Vec<usize> {
+        let mut counts = vec![0; self.labels[column].len()];
+        self.entries
+            .iter()
+            .skip(column)
+            .step_by(self.labels.len())
+            .for_each(|&symbol| counts[usize::from(symbol)] += 1);
+        counts
+    }
+
+    /// Moves the entries into an array. If the columns differ in their numbers of symbols, the
+    /// error is [`Error::Impossible`] only where the table is plainly meant to have one number.
+    pub fn take_array(&mut self) -> Result<Array> {
+        let (k, usual) = (self.labels.len(), self.usual_levels());
+        let odd: Vec<usize> =
+            self.labels.iter().positions(|labels| labels.len() != usual).collect();
+        let Some(&first) = odd.first() else {
+            return Array::new(k, usual, std::mem::take(&mut self.entries));
+        };
+        let levels = self
+            .labels
+            .iter()
+            .map(Vec::len)
+            .sorted()
+            .dedup_with_count()
+            .map(|(count, levels)| format!("{levels}^{count}"))
+            .join(" ");
+        let is_balanced = |&column: &usize| self.frequencies(column).iter().all_equal();
+        let is_factor = |&column: &usize| {
+            let count = self.labels[column].len();
+            count < self.rows && (count <= usual + 1 || is_balanced(&column))
+        };
+        if let Some(column) = odd.iter().find(|column| !is_factor(column)) {
+            let factors = (0..k).filter(is_factor).map(|column| self.sources[column] + 1).join(",");
+            return Err(Error::Input(format!(
+                "column {} has {} different values where most have {usual}. If it holds responses or \
+                 notes, pick the factors with --columns {factors}",
+                self.sources[*column] + 1,
+                self.labels[*column].len()
+            )));
+        }
+        let is_mixed =
+            odd.iter().all(|column| self.labels[*column].len() > 1 && is_balanced(column));
+        ensure!(
+            !is_mixed,
+            Input,
+            "this is a mixed-level array ({levels}), and only arrays with one number of symbols are handled; --columns picks the columns of one level"
+        );
+        let counts = self.labels[first]
+            .iter()
+            .zip(self.frequencies(first))
+            .map(|(label, count)| format!("{label:?}:{count}"))
+            .join(" ");
+        Err(Error::Impossible(format!(
+            "not an orthogonal array: column {} has the symbol counts {counts}, where most columns have \
+             {usual} symbols. So all {} of its column pairs are unbalanced, from columns 1 and {} \
+             (counted from 1). If it is no factor, pick the factors with --columns",
+            first + 1,
+            k - 1,
+            first.max(1) + 1
+        )))
+    }
+
+    /// The entries as ±1, if the table has two labels in all.
+    pub fn signs(&self) -> Option<Vec<Vec<i8>>> {
+        let is_positive = |label: &String| label == "+" || number(label) == Some(1.0);
+        let negatives = self
+            .labels
+            .iter()
+            .flatten()
+            .filter(|label| !is_positive(label))
+            .map(|label| number(label).map_or(label.clone(), |value| value.to_string()));
+        let sign = |(&symbol, labels): (&Symbol, &Vec<String>)| {
+            if is_positive(&labels[usize::from(symbol)]) { 1 } else { -1 }
+        };
+        let rows = self
+            .entries
+            .chunks(self.labels.len())
+            .map(|row| row.iter().zip(&self.labels).map(sign).collect());
+        (negatives.unique().count() == 1).then(|| rows.collect())
+    }
+}

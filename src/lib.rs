@@ -1,0 +1,51 @@
+//! Finds, constructs and verifies orthogonal arrays with a maximally repeated row.
+//!
+//! An OA_λ(k,n) can repeat a row at most m = λn²/(k(n−1)+1) times. One that does is *optimal*,
+//! and *basic* if also gcd(m, λ) = 1.
+//!
+//! ```
+//! use basic_oa::{Format, Outcome, Quadruple, SearchOptions, search, write_array};
+//!
+//! let quadruple = Quadruple::basic(11, 5)?;
+//! assert_eq!((quadruple.lambda(), quadruple.m()), (9, 5));
+//!
+//! let Outcome::Found(find) = search(quadruple, &SearchOptions::default())? else {
+//!     panic!("undecided, which proves nothing");
+//! };
+//! assert!(find.array.quadruple().is_basic());
+//!
+//! let mut text = Vec::new();
+//! write_array(&find.array, Format::Csv, &mut text)?;
+//! assert!(text.starts_with(b"0,0,0,0,0,0,0,0,0,0,0\n"));
+//! # Ok::<(), basic_oa::Error>(())
+//! ```
+
+#![warn(missing_docs)]
+
+mod algebra;
+mod array;
+mod batch;
+mod catalog;
+mod cli;
+mod constructions;
+mod engines;
+mod error;
+mod formats;
+mod paper;
+mod parameters;
+mod search;
+mod symmetry;
+mod system;
+
+pub use array::verify::{Verified, verify};
+pub use array::{Array, Symbol};
+#[doc(hidden)]
+pub use cli::run_command_line;
+pub use constructions::{Method, bibd::Bibd, construct};
+pub use engines::Evidence;
+pub use error::{Error, Result};
+pub use formats::read::read_array;
+pub use formats::write::{Format, write_array};
+pub use parameters::Quadruple;
+pub use parameters::enumerate::{Filter, basic_quadruples};
+pub use search::{Engine, Find, Outcome, Refutation, SearchOptions, search};

@@ -1,0 +1,65 @@
+//! How much a plan deserves, as a key in bits: the lowest key goes next.
+//!
+//! A plan's key grows with log2 of the work it has had, so plans share the work in inverse
+//! proportion to 2^handicap, and none is starved.
+
+use crate::symmetry::Target;
+use crate::symmetry::group::Group;
+use crate::system::estimate::{Estimate, rough_costs};
+
+pub static P: std::sync::LazyLock<Vec<f64>> = std::sync::LazyLock::new(|| {
+    std::env::var("PRIO")
+        .unwrap_or("0.7,0.6,0.45,0.6,0.5,3".into())
+        .split(',')
+        .map(|x| x.parse().unwrap())
+        .collect()
+});
+
+/// log2 of the work that local search takes for equations that cost this many bits.
+fn stage_work(cost: f64, rows: usize) -> f64 {
+    let slope = if rows > 1 { P[2] } else { P[1] };
+    (cost + 4.0).min(7.0 + P[1] * cost).min(11.0 + slope * cost)
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Outlook {
+    /// log2 of the work expected until a solution, or until there is no hope of one.
+    pub work: f64,
+    /// How unlikely it is to have a solution, in bits.
+    pub doubt: f64,
+    /// log2 of the work after which random search has seen every candidate many times.
+    pub exhaustion: f64,
+}
+
+impl Outlook {
+    pub fn new(estimate: &Estimate) -> Outlook {
+        let symbol_freedom = estimate.space - estimate.pattern_freedom;
+        let patterns_needed = (estimate.symbol_cost - symbol_freedom).max(0.0);
+        let patterns = stage_work(estimate.pattern_cost, estimate.rows) + patterns_needed;
+        let symbols =
+            stage_work(estimate.symbol_cost - patterns_needed, estimate.rows) + patterns_needed;
+        // Structure brings more solutions than chance does, so a deficit is discounted.
+        let doubt = P[3] * (2.0 - estimate.slack()).max(0.0)
+            + P[4] * (estimate.pattern_cost - estimate.pattern_freedom).max(0.0);
+        let exhaustion = estimate.freedom.max(0.0) + 9.0;
+        Outlook { work: patterns.max(symbols).min(exhaustion).max(12.0), doubt, exhaustion }
+    }
+
+    pub fn key(&self, spent: u64, next: u64) -> f64 {
+        let overdue = ((spent as f64).log2() - self.work - 2.0).max(0.0);
+        ((spent + next) as f64).log2() + P[0] * self.work + self.doubt + overdue
+    }
+}
+
+/// The key of a group whose plans have not been surveyed.
+pub fn group_key(group: &Group, target: &Target) -> f64 {
+    let (pattern, symbols) = rough_costs(group, target);
+    let equations = group.pairs.orbits.len() as f64;
+    let survey = 60.0 * group.order() as f64 + 300.0 * equations * equations + 30_000.0;
+    survey.log2() + P[0] * stage_work(pattern.max(symbols), 2).max(12.0) + P[5]
+}
+
+/// The key below which a plan may well succeed within 2^`work` units.
+pub fn hopeful_key(work: f64) -> f64 {
+    (1.0 + P[0]) * work + 8.0
+}

@@ -1,0 +1,61 @@
+//! Runs the scheduler on a pool of threads.
+
+use super::Statistics;
+use super::queue::Queue;
+use super::task::Worker;
+use crate::error::{Error, Result};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Condvar, Mutex, PoisonError};
+
+struct Shared {
+    queue: Queue,
+    busy: usize,
+    failure: Option<Error>,
+}
+
+/// Works until the worker's stop is requested or the queue is empty. `on_progress` sees the
+/// statistics and the best key after each task, and can end the search by returning false.
+pub fn run(
+    queue: Queue,
+    worker: &Worker,
+    jobs: usize,
+    ended: &AtomicBool,
+    on_progress: &(dyn Fn(&Statistics, Option<f64>) -> bool + Sync),
+) -> Result<Queue> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs).build();
+    let pool =
+        pool.map_err(|cause| Error::Limit(format!("cannot start {jobs} threads: {cause}")))?;
+    let (shared, changed) = (Mutex::new(Shared { queue, busy: 0, failure: None }), Condvar::new());
+    let lock = || shared.lock().unwrap_or_else(PoisonError::into_inner);
+    pool.broadcast(|_| {
+        let mut state = lock();
+        while !worker.stop.is_requested() {
+            let Some(task) = state.queue.next_task() else {
+                if state.busy == 0 {
+                    break;
+                }
+                state = changed.wait(state).unwrap_or_else(PoisonError::into_inner);
+                continue;
+            };
+            state.busy += 1;
+            drop(state);
+            let result = worker.perform(task);
+            state = lock();
+            state.busy -= 1;
+            match result {
+                Ok((report, work)) => state.queue.finish(report, work),
+                // A signal that stops the search may also have hit an external solver.
+                Err(_) if worker.stop.is_requested() => {}
+                Err(error) => state.failure = Some(error),
+            }
+            if state.failure.is_some()
+                || !on_progress(&state.queue.statistics, state.queue.best_key())
+            {
+                ended.store(true, Ordering::Relaxed);
+            }
+            changed.notify_all();
+        }
+    });
+    let Shared { queue, failure, .. } = shared.into_inner().unwrap_or_else(PoisonError::into_inner);
+    failure.map_or(Ok(queue), Err)
+}

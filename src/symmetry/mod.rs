@@ -1,0 +1,58 @@
+//! Groups on the points (column, symbol other than ∞), and plans of row stabilisers.
+//!
+//! Every group here is an abelian group of *translations*, extended by *multipliers* that
+//! normalise it.
+
+pub mod describe;
+pub mod elements;
+pub mod families;
+pub mod group;
+pub mod layout;
+pub mod multiplier;
+mod multiplier_draw;
+pub mod name;
+pub mod pair_orbits;
+pub mod plans;
+pub mod stabilisers;
+
+use crate::array::check_size;
+use crate::error::{Result, ensure};
+use crate::parameters::Quadruple;
+
+pub const MAX_POINTS: u64 = 10_000;
+pub const MAX_SEARCH_ROWS: u128 = 200_000;
+
+/// A quadruple that is small enough to search for.
+#[derive(Clone, Copy, Debug)]
+pub struct Target {
+    pub quadruple: Quadruple,
+    pub k: usize,
+    pub n: usize,
+    pub lambda: usize,
+    /// The rows other than the m constant ones.
+    pub developed_rows: usize,
+    /// How many ∞'s each of those rows has, if the array is optimal.
+    pub infinities: Option<usize>,
+}
+
+impl Target {
+    pub fn new(quadruple: Quadruple) -> Result<Target> {
+        let (k, n, rows) = (quadruple.k(), quadruple.n(), quadruple.rows());
+        ensure!(
+            k * (n - 1) <= MAX_POINTS && rows <= MAX_SEARCH_ROWS,
+            Limit,
+            "too large to search: k(n-1) = {} and {rows} rows; the limits are {MAX_POINTS} and \
+             {MAX_SEARCH_ROWS}",
+            k * (n - 1)
+        );
+        check_size(k, n, rows)?;
+        Ok(Target {
+            quadruple,
+            k: k as usize,
+            n: n as usize,
+            lambda: quadruple.lambda() as usize,
+            developed_rows: rows as usize - quadruple.m() as usize,
+            infinities: quadruple.is_optimal().then_some(((k - 1) / n) as usize),
+        })
+    }
+}
