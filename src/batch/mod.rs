@@ -3,19 +3,21 @@
 use crate::algebra::random::hash_sequence;
 use crate::catalog::choice::{Preferences, choose};
 use crate::catalog::entry::{CheckedEntry, Entry};
-use crate::catalog::{Archived, Catalog, files, status::Status};
-use crate::engines::WORK_PER_SECOND;
+use crate::catalog::{Archived, Catalog, Stored, files, status::Status};
 use crate::error::{Error, Result};
 use crate::parameters::Quadruple;
 use crate::search::{
-    Context, Find, Outcome, SearchOptions, Shard, Statistics, search_in, searchable,
+    Context, Find, Outcome, SearchOptions, Shard, Statistics, Summary, priority::hopeful_key,
+    run::thread_pool, search_in, searchable,
 };
+use std::collections::HashMap;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::{Duration, Instant};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Instant;
 
-/// A visit's work doubles each round from about half a core-second, up to about 15 core-minutes.
+/// A visit's work doubles each round from about half a core-second, up to about 10 core-minutes.
 const FIRST_VISIT_BITS: u64 = 27;
-const LAST_VISIT_BITS: u64 = 38;
+const LAST_VISIT_BITS: u64 = 37;
 /// What a quadruple gets of its visit even when no plan looks hopeful.
 const LEAST_SHARE: u64 = 16;
 /// A larger fallback would hold up an interrupt, and is only noted in the log.
@@ -61,9 +63,67 @@ struct Job {
     is_own: bool,
 }
 
+/// What the threads of a batch share.
+#[derive(Default)]
+struct Board {
+    jobs: Vec<Job>,
+    tally: Tally,
+    failure: Option<Error>,
+}
+
+impl Board {
+    /// Every shard visits everything, its own quadruples first; the search divides the plans.
+    fn next(&mut self) -> Option<Quadruple> {
+        let job = self
+            .jobs
+            .iter_mut()
+            .min_by_key(|job| (job.visits, !job.is_own))
+            .filter(|_| self.failure.is_none())?;
+        job.visits = job.visits.saturating_add(1);
+        Some(job.quadruple)
+    }
+
+    fn has(&self, quadruple: Quadruple) -> bool {
+        self.jobs.iter().any(|job| job.quadruple == quadruple)
+    }
+
+    /// Returns whether it was still there.
+    fn remove(&mut self, quadruple: Quadruple) -> bool {
+        self.jobs.extract_if(.., |job| job.quadruple == quadruple).count() > 0
+    }
+}
+
+fn lock(board: &Mutex<Board>) -> MutexGuard<'_, Board> {
+    board.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
 impl Batch<'_> {
     fn run_name(&self) -> String {
         format!("batch seed {} shard {}/{}", self.options.seed, self.shard.index, self.shard.count)
+    }
+
+    fn board(&self, quadruples: &[Quadruple]) -> Result<Board> {
+        let (listing, (logs, unreadable)) = (self.catalog.confirmed("")?, self.catalog.logs()?);
+        listing.problems.iter().chain(&unreadable).for_each(|problem| tracing::warn!("{problem}"));
+        let run = self.run_name();
+        let visits: HashMap<_, _> = logs
+            .iter()
+            .filter_map(|log| Some((log.quadruple(), log.runs.get(&run)?.visits)))
+            .collect();
+        let mut board = Board::default();
+        for (position, &quadruple) in (0..).zip(quadruples) {
+            let is_own = position % self.shard.count == self.shard.index;
+            match searchable(quadruple) {
+                _ if Status::of(quadruple, &listing.entries) != Status::Open => {}
+                Err(_) => board.tally.too_large += 1,
+                Ok(_) => board.jobs.push(Job {
+                    quadruple,
+                    visits: visits.get(&quadruple).copied().unwrap_or(0),
+                    is_own,
+                }),
+            }
+        }
+        Ok(board)
     }
 
     pub fn run(&self, quadruples: &[Quadruple]) -> Result<Tally> {
@@ -72,108 +132,104 @@ impl Batch<'_> {
         [self.catalog.folder.clone(), self.catalog.log_folder()]
             .iter()
             .for_each(|folder| files::sweep(folder));
-        let (listing, (logs, unreadable)) = (self.catalog.confirmed("")?, self.catalog.logs()?);
-        listing.problems.iter().chain(&unreadable).for_each(|problem| tracing::warn!("{problem}"));
-        let (mut tally, mut jobs) = (Tally::default(), Vec::new());
-        let logs: std::collections::HashMap<_, _> = logs
-            .into_iter()
-            .filter_map(|log| Some((log.quadruple(), log.runs.get(&self.run_name())?.visits)))
-            .collect();
-        for (position, &quadruple) in (0..).zip(quadruples) {
-            match searchable(quadruple) {
-                Err(Error::Limit(_)) => tally.too_large += 1,
-                _ if Status::of(quadruple, &listing.entries) != Status::Open => {}
-                _ => jobs.push(Job {
+        let board = self.board(quadruples)?;
+        // Threads take different quadruples where they can, so none waits for another's slice.
+        let searches = board.jobs.len().clamp(1, self.options.jobs);
+        let board = Mutex::new(board);
+        thread_pool(searches)?.broadcast(|thread| {
+            let jobs = (self.options.jobs + thread.index()) / searches;
+            loop {
+                let time = self.options.time.saturating_sub(started.elapsed());
+                let next = (!time.is_zero() && !self.interrupt.load(Ordering::Relaxed))
+                    .then(|| lock(&board).next());
+                let Some(quadruple) = next.flatten() else { break };
+                if let Err(error) = self.visit(
                     quadruple,
-                    visits: logs.get(&quadruple).copied().unwrap_or(0),
-                    is_own: position % self.shard.count == self.shard.index,
-                }),
+                    SearchOptions { time, jobs, ..self.options.clone() },
+                    searches,
+                    &board,
+                ) {
+                    lock(&board).failure = Some(error);
+                }
             }
-        }
-        // Every shard visits everything, its own quadruples first; `search` divides the plans.
-        while let Some(next) =
-            (0..jobs.len()).min_by_key(|&index| (jobs[index].visits, !jobs[index].is_own))
-        {
-            let left = self.options.time.saturating_sub(started.elapsed());
-            if left.is_zero() || self.interrupt.load(Ordering::Relaxed) {
-                break;
-            }
-            let (quadruple, open) = (jobs[next].quadruple, jobs.len());
-            let entries =
-                self.catalog.confirmed(&Entry::name_prefix(quadruple.k(), quadruple.n()))?.entries;
-            let settled = Status::of(quadruple, &entries) != Status::Open;
-            tally.found_by_others += usize::from(settled);
-            let outcome = if settled {
-                None
-            } else {
-                Some(self.visit(&mut jobs[next], open, left, &mut tally)?)
-            };
-            if matches!(outcome, Some(Outcome::OutOfPlans)) {
-                tally.open.push(quadruple);
-            }
-            if !matches!(outcome, Some(Outcome::OutOfTime)) {
-                jobs.remove(next);
-            }
-        }
+        });
+        let Board { jobs, mut tally, failure } = std::mem::take(&mut *lock(&board));
+        failure.map_or(Ok(()), Err)?;
         tally.open.extend(jobs.iter().map(|job| job.quadruple));
-        let own = tally.open.iter().filter(|_| self.fallback);
-        own.take_while(|_| !self.interrupt.load(Ordering::Relaxed))
-            .try_for_each(|&quadruple| self.record_fallback(quadruple))?;
+        let mut wanting = tally
+            .open
+            .iter()
+            .take_while(|_| self.fallback && !self.interrupt.load(Ordering::Relaxed));
+        wanting.try_for_each(|&quadruple| self.record_fallback(quadruple))?;
         Ok(tally)
+    }
+
+    fn entries(&self, quadruple: Quadruple) -> Result<Vec<Stored>> {
+        Ok(self.catalog.confirmed(&Entry::name_prefix(quadruple.k(), quadruple.n()))?.entries)
     }
 
     fn visit(
         &self,
-        job: &mut Job,
-        open: usize,
-        time: Duration,
-        tally: &mut Tally,
-    ) -> Result<Outcome> {
-        let (quadruple, run) = (job.quadruple, self.run_name());
-        let (visit, log) = self.catalog.claim_visit(quadruple, &run)?;
-        job.visits = visit.saturating_add(1);
-        (self.on_event)(Event::Visiting { quadruple, round: job.visits, open })?;
+        quadruple: Quadruple,
+        mut options: SearchOptions,
+        searches: usize,
+        board: &Mutex<Board>,
+    ) -> Result<()> {
+        if Status::of(quadruple, &self.entries(quadruple)?) != Status::Open {
+            let mut board = lock(board);
+            board.tally.found_by_others += usize::from(board.remove(quadruple));
+            return Ok(());
+        }
+        let run = self.run_name();
+        let ((visit, log), open) =
+            (self.catalog.claim_visit(quadruple, &run)?, lock(board).jobs.len());
+        (self.on_event)(Event::Visiting { quadruple, round: visit.saturating_add(1), open })?;
         let bits = visit.saturating_add(FIRST_VISIT_BITS).min(LAST_VISIT_BITS);
-        // A plan that should succeed within this visit has a key below this.
-        let hopeful = |key: Option<f64>| {
-            key.is_some_and(|key| key < crate::search::priority::hopeful_key(bits as f64))
-        };
         let on_progress = |statistics: &Statistics, key: Option<f64>| {
-            statistics.work < (1 << bits) / if hopeful(key) { 1 } else { LEAST_SHARE }
+            let share =
+                if key.is_some_and(|key| key < hopeful_key(bits as f64)) { 1 } else { LEAST_SHARE };
+            let board = lock(board);
+            statistics.work < (1 << bits) / share && board.failure.is_none() && board.has(quadruple)
         };
-        let seed =
+        // Short enough for tools that read JSON numbers as doubles.
+        options.seed =
             hash_sequence([self.options.seed, self.shard.index, self.shard.count, visit]) >> 11;
-        // Slices end on their own work, but a slow machine must not stretch one visit for ever.
-        let patience = Duration::from_secs_f64(8.0 * (1u64 << bits) as f64 / WORK_PER_SECOND);
-        let options = SearchOptions { seed, time: time.min(patience), ..self.options.clone() };
         let context = Context {
             interrupt: Some(self.interrupt),
             shard: self.shard,
+            searches,
             known: &log.history,
             on_plan: &|_| {},
             on_progress: &on_progress,
         };
-        let summary = search_in(quadruple, &options, &context)?;
-        tally.visits += 1;
-        tally.refuted +=
-            summary.statistics.refuted_by_arithmetic + summary.statistics.refuted_by_solver;
-        if let Outcome::Found(find) = &summary.outcome {
-            let archived = CheckedEntry::from_find(find, &options, summary.elapsed)
+        let Summary { outcome, statistics, history, elapsed } =
+            search_in(quadruple, &options, &context)?;
+        {
+            let mut board = lock(board);
+            board.tally.visits += 1;
+            board.tally.refuted += statistics.refuted_by_arithmetic + statistics.refuted_by_solver;
+            match outcome {
+                Outcome::Found(_) if board.remove(quadruple) => board.tally.found.push(quadruple),
+                Outcome::OutOfPlans if board.remove(quadruple) => board.tally.open.push(quadruple),
+                _ => {}
+            }
+        }
+        if let Outcome::Found(find) = &outcome {
+            let archived = CheckedEntry::from_find(find, &options, elapsed)
                 .and_then(|entry| self.catalog.archive(&entry));
             (self.on_event)(Event::Found { find, archived: &archived })?;
             archived?;
-            tally.found.push(quadruple);
         }
-        self.catalog.update_log(quadruple, |log| {
-            log.add_effort(&run, summary.elapsed, summary.statistics.work);
-            log.history.merge(&summary.history);
-        })?;
-        Ok(summary.outcome)
+        let logged = self.catalog.update_log(quadruple, |log| {
+            log.add_effort(&run, elapsed, statistics.work);
+            log.history.merge(&history);
+        });
+        logged.map(drop)
     }
 
     fn record_fallback(&self, quadruple: Quadruple) -> Result<()> {
         let (k, n) = (quadruple.k(), quadruple.n());
-        let entries = self.catalog.confirmed(&Entry::name_prefix(k, n))?.entries;
+        let entries = self.entries(quadruple)?;
         let choice = choose(k, n, &Preferences::default(), &entries)?;
         let is_archived = entries.iter().any(|stored| {
             stored.entry.quadruple().is_optimal()

@@ -12,9 +12,8 @@ use crate::catalog::{Catalog, files};
 use crate::error::{Error, Result};
 use crate::formats::write::latex_starting_rows;
 use crate::parameters::Quadruple;
-use crate::search::history::History;
 use crate::search::{
-    Context, Find, Outcome, SearchOptions, Shard, Statistics, Summary, named, search_in, searchable,
+    Context, Find, Outcome, SearchOptions, Statistics, Summary, named, search_in, searchable,
 };
 use serde_json::{Value, json};
 use std::io::{BufWriter, Write};
@@ -207,10 +206,9 @@ fn search_with_progress(
         options,
         &Context {
             interrupt: Some(interrupt),
-            shard: Shard::WHOLE,
-            known: &History::default(),
             on_plan: &on_plan,
             on_progress: &on_progress,
+            ..Context::default()
         },
     )
 }

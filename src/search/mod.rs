@@ -4,7 +4,7 @@ pub mod history;
 pub mod named;
 pub mod priority;
 mod queue;
-mod run;
+pub mod run;
 mod task;
 #[cfg(test)]
 mod tests;
@@ -20,6 +20,7 @@ use crate::symmetry::{Target, families::GroupStream, group::Group};
 use crate::system::{Solution, System};
 use history::History;
 use queue::Queue;
+use std::collections::BTreeMap;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
@@ -27,6 +28,9 @@ pub use task::Refutation;
 use task::{GroupSpec, Worker};
 
 pub const MAX_JOBS: usize = 1024;
+/// Bytes for the tables of all threads together, and the least for one.
+const MEET_MEMORY: usize = 1 << 30;
+const LEAST_MEET_MEMORY: usize = 64 << 20;
 
 /// What solves the orbit systems.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -143,12 +147,29 @@ impl Shard {
 pub struct Context<'a> {
     pub interrupt: Option<&'a AtomicBool>,
     pub shard: Shard,
+    /// How many searches this process runs at once.
+    pub searches: usize,
     /// Plans to skip, and work already done.
     pub known: &'a History,
     /// Hears of each plan as an engine starts on it.
     pub on_plan: &'a (dyn Fn(&str) + Sync),
     /// Gets the statistics and the best key. Returning false ends the search.
     pub on_progress: &'a (dyn Fn(&Statistics, Option<f64>) -> bool + Sync),
+}
+
+impl Default for Context<'_> {
+    fn default() -> Self {
+        static NOTHING: History =
+            History { closed_groups: BTreeMap::new(), plans: BTreeMap::new() };
+        Context {
+            interrupt: None,
+            shard: Shard::WHOLE,
+            searches: 1,
+            known: &NOTHING,
+            on_plan: &|_| {},
+            on_progress: &|_, _| true,
+        }
+    }
 }
 
 pub struct Summary {
@@ -162,14 +183,7 @@ pub struct Summary {
 ///
 /// Parameters that a theorem rules out give [`Error::Impossible`].
 pub fn search(quadruple: Quadruple, options: &SearchOptions) -> Result<Outcome> {
-    let context = Context {
-        interrupt: None,
-        shard: Shard::WHOLE,
-        known: &History::default(),
-        on_plan: &|_| {},
-        on_progress: &|_, _| true,
-    };
-    Ok(search_in(quadruple, options, &context)?.outcome)
+    Ok(search_in(quadruple, options, &Context::default())?.outcome)
 }
 
 /// The target of a search, unless a theorem or a limit forbids it.
@@ -186,7 +200,8 @@ pub fn search_in(
     context: &Context,
 ) -> Result<Summary> {
     let external = options.solver.as_deref().map(External::new).transpose()?;
-    let (local, meet) = (Local { meet: false }, Local { meet: true });
+    let memory = (MEET_MEMORY / (options.jobs * context.searches).max(2)).max(LEAST_MEET_MEMORY);
+    let (local, meet) = (Local { meet_memory: None }, Local { meet_memory: Some(memory) });
     let solvers: Vec<&dyn Solver> = match (options.engine, &external) {
         (Engine::Auto | Engine::Sat, Some(external)) => vec![external],
         (_, Some(_)) => return Err(Error::Input("--solver goes with --engine sat only".into())),

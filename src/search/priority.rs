@@ -7,22 +7,19 @@ use crate::symmetry::Target;
 use crate::symmetry::group::Group;
 use crate::system::estimate::{Estimate, rough_costs};
 
-pub static P: std::sync::LazyLock<Vec<f64>> = std::sync::LazyLock::new(|| {
-    std::env::var("PRIO")
-        .unwrap_or("0.7,0.6,0.45,0.6,0.5,3".into())
-        .split(',')
-        .map(|x| x.parse().unwrap())
-        .collect()
-});
+/// Below 1, since estimates of work are often several bits off and hard plans deserve a hearing.
+const WEIGHT_OF_WORK: f64 = 0.7;
 
-/// log2 of the work that local search takes for equations that cost this many bits.
+/// log2 of the work that local search takes for equations that cost this many bits. The three
+/// lines, fitted to measured runs, are those of guessing, of tabu search and of a meet.
 fn stage_work(cost: f64, rows: usize) -> f64 {
-    let slope = if rows > 1 { P[2] } else { P[1] };
-    (cost + 4.0).min(7.0 + P[1] * cost).min(11.0 + slope * cost)
+    let meet = if rows > 1 { (8.0 + 0.37 * cost).max(19.0) } else { f64::MAX };
+    (cost + 4.0).min(5.0 + 0.6 * cost).min(meet)
 }
 
 #[derive(Clone, Copy, Debug)]
 pub struct Outlook {
+    pub estimate: Estimate,
     /// log2 of the work expected until a solution, or until there is no hope of one.
     pub work: f64,
     /// How unlikely it is to have a solution, in bits.
@@ -39,15 +36,21 @@ impl Outlook {
         let symbols =
             stage_work(estimate.symbol_cost - patterns_needed, estimate.rows) + patterns_needed;
         // Structure brings more solutions than chance does, so a deficit is discounted.
-        let doubt = P[3] * (2.0 - estimate.slack()).max(0.0)
-            + P[4] * (estimate.pattern_cost - estimate.pattern_freedom).max(0.0);
+        let doubt = 0.6 * (2.0 - estimate.slack()).max(0.0)
+            + 0.5 * (estimate.pattern_cost - estimate.pattern_freedom).max(0.0);
         let exhaustion = estimate.freedom.max(0.0) + 9.0;
-        Outlook { work: patterns.max(symbols).min(exhaustion).max(12.0), doubt, exhaustion }
+        Outlook {
+            estimate: *estimate,
+            work: patterns.max(symbols).min(exhaustion).max(12.0),
+            doubt,
+            exhaustion,
+        }
     }
 
     pub fn key(&self, spent: u64, next: u64) -> f64 {
-        let overdue = ((spent as f64).log2() - self.work - 2.0).max(0.0);
-        ((spent + next) as f64).log2() + P[0] * self.work + self.doubt + overdue
+        // A plan that is long overdue most likely has an obstruction that no test saw.
+        let overdue = 2.0 * ((spent as f64).log2() - self.work - 3.0).max(0.0);
+        ((spent + next) as f64).log2() + WEIGHT_OF_WORK * self.work + self.doubt + overdue
     }
 }
 
@@ -56,10 +59,16 @@ pub fn group_key(group: &Group, target: &Target) -> f64 {
     let (pattern, symbols) = rough_costs(group, target);
     let equations = group.pairs.orbits.len() as f64;
     let survey = 60.0 * group.order() as f64 + 300.0 * equations * equations + 30_000.0;
-    survey.log2() + P[0] * stage_work(pattern.max(symbols), 2).max(12.0) + P[5]
+    survey.log2() + WEIGHT_OF_WORK * stage_work(pattern.max(symbols), 2).max(12.0) + 3.0
 }
 
 /// The key below which a plan may well succeed within 2^`work` units.
 pub fn hopeful_key(work: f64) -> f64 {
-    (1.0 + P[0]) * work + 8.0
+    (1.0 + WEIGHT_OF_WORK) * work + 6.0
+}
+
+/// The work for surveys against that for searches, given by how much the best unsurveyed group
+/// leads the best plan. The better the plans at hand, the less is spent looking for others.
+pub fn survey_ratio(lead: f64) -> f64 {
+    ((lead - 10.0) / 5.0).exp2().clamp(0.05, 3.0)
 }

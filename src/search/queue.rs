@@ -1,19 +1,23 @@
 //! The scheduler's state: which groups and plans are open, and what goes next.
 
 use super::history::{History, PlanRecord};
-use super::priority::Outlook;
+use super::priority::{Outlook, hopeful_key, survey_ratio};
 use super::{Statistics, task::*};
 use crate::algebra::random::hash_sequence;
 use crate::engines::Evidence;
 use crate::symmetry::families::{GroupStream, STREAM_VERSION};
 use crate::symmetry::plans::Plan;
+use itertools::Itertools;
 use std::collections::BTreeSet;
 
 const FIRST_SLICE: u64 = 1 << 14;
 /// About a minute. Local search gains nothing from longer slices once its table is full.
 const LONGEST_SLICE: u64 = 1 << 34;
-/// Finding new groups gets one part in this many of the work, while there are any.
-const DISCOVERY_SHARE: u64 = 4;
+/// The part of the work that goes to finding new groups, while there are any.
+const DISCOVERY_SHARE: f64 = 0.2;
+const DISCOVERY_SHARE_WITHOUT_HOPE: f64 = 0.6;
+/// log2 of the work that any search is taken to have ahead of it.
+const SHORTEST_OUTLOOK: f64 = 26.0;
 
 pub struct OpenPlan {
     pub plan: Plan,
@@ -41,13 +45,21 @@ pub struct Queue {
     /// Absent while a thread draws from it, and once it has ended.
     stream: Option<Box<GroupStream>>,
     entries: Vec<Entry>,
-    order: BTreeSet<(i64, usize)>,
+    /// Keys and entries, of the groups that wait for a survey and of those with open plans.
+    unsurveyed: BTreeSet<(i64, usize)>,
+    surveyed: BTreeSet<(i64, usize)>,
     discovery_work: u64,
+    survey_work: u64,
+    search_work: u64,
     /// Whether a complete solver takes turns, so that no plan is given up.
     persistent: bool,
     seed: u64,
     pub statistics: Statistics,
     pub history: History,
+}
+
+fn first(order: &BTreeSet<(i64, usize)>) -> Option<(f64, usize)> {
+    order.first().map(|&(key, index)| (key as f64 / 1024.0, index))
 }
 
 impl Entry {
@@ -66,7 +78,10 @@ impl Queue {
         Queue {
             stream: stream.map(Box::new),
             entries: Vec::new(),
-            order: BTreeSet::new(),
+            unsurveyed: BTreeSet::new(),
+            surveyed: BTreeSet::new(),
+            survey_work: 0,
+            search_work: 0,
             discovery_work: 0,
             persistent,
             seed,
@@ -84,9 +99,14 @@ impl Queue {
 
     fn set_key(&mut self, index: usize, key: Option<f64>) {
         let key = key.map(|key| (key * 1024.0) as i64);
-        std::mem::replace(&mut self.entries[index].key, key)
-            .inspect(|&old| _ = self.order.remove(&(old, index)));
-        self.order.extend(key.map(|key| (key, index)));
+        let entry = &mut self.entries[index];
+        let order = if entry.group.stabilisers.is_some() {
+            &mut self.surveyed
+        } else {
+            &mut self.unsurveyed
+        };
+        std::mem::replace(&mut entry.key, key).inspect(|&old| _ = order.remove(&(old, index)));
+        order.extend(key.map(|key| (key, index)));
     }
 
     fn reschedule(&mut self, index: usize) {
@@ -98,25 +118,37 @@ impl Queue {
         );
     }
 
-    /// The key of the most deserving group, which falls as the search's prospects rise.
+    /// The key of the most deserving plan or group, which falls as the search's prospects rise.
     pub fn best_key(&self) -> Option<f64> {
-        self.order.first().map(|&(key, _)| key as f64 / 1024.0)
+        [first(&self.unsurveyed), first(&self.surveyed)]
+            .into_iter()
+            .flatten()
+            .map(|(key, _)| key)
+            .min_by(f64::total_cmp)
     }
 
     /// A group stays in the queue while it is worked on, so threads can share a single plan.
     pub fn next_task(&mut self) -> Option<Task> {
-        if (self.order.is_empty() || self.discovery_work * DISCOVERY_SHARE <= self.statistics.work)
-            && let Some(stream) = self.stream.take()
+        let hopeful = hopeful_key((self.statistics.work as f64).log2().max(SHORTEST_OUTLOOK));
+        let share =
+            |key: f64| if key < hopeful { DISCOVERY_SHARE } else { DISCOVERY_SHARE_WITHOUT_HOPE };
+        if self.best_key().is_none_or(|key| {
+            self.discovery_work as f64 <= share(key) * self.statistics.work as f64
+        }) && let Some(stream) = self.stream.take()
         {
             return Some(Task::Discover(stream));
         }
-        let (best, &(_, index)) = (self.best_key()?, self.order.first()?);
-        let entry = &mut self.entries[index];
-        if entry.group.stabilisers.is_none() {
-            let group = entry.group.clone();
+        let next_plan = first(&self.surveyed);
+        if let Some((key, index)) = first(&self.unsurveyed)
+            && next_plan.is_none_or(|(plan_key, _)| {
+                self.survey_work as f64 <= self.search_work as f64 * survey_ratio(plan_key - key)
+            })
+        {
             self.set_key(index, None);
-            return Some(Task::Survey(index, group));
+            return Some(Task::Survey(index, self.entries[index].group.clone()));
         }
+        let (best, index) = next_plan?;
+        let entry = &mut self.entries[index];
         let (mut slices, mut granted) = (Vec::new(), 0);
         for position in 0..entry.plans.len() {
             let plan = &entry.plans[position];
@@ -143,6 +175,7 @@ impl Queue {
             self.statistics.plans_tried += u64::from(plan.turns == 1);
             plan.is_open = self.persistent || (plan.spent as f64).log2() < plan.outlook.exhaustion;
         }
+        self.search_work = self.search_work.saturating_add(granted);
         let task = Task::Search(index, entry.group.clone(), slices);
         self.reschedule(index);
         Some(task)
@@ -157,6 +190,7 @@ impl Queue {
                 groups.into_iter().for_each(|(group, key)| self.add_group(group, key));
             }
             Report::Surveyed { index, stabilisers, plans, unrefuted, refuted, setup } => {
+                self.survey_work += work;
                 self.statistics.plans += (unrefuted + refuted.len()) as u64;
                 refuted.into_iter().for_each(|refutation| self.note(refutation, 0));
                 let entry = &mut self.entries[index];
@@ -178,9 +212,10 @@ impl Queue {
         let entry = &mut self.entries[index];
         let plan = &mut entry.plans[position];
         match result {
-            SliceResult::Unfinished { vetted, unused } => {
+            SliceResult::Unfinished { vetted, granted, used } => {
                 plan.vetted |= vetted;
-                plan.spent -= unused;
+                plan.spent = plan.spent.saturating_add(used).saturating_sub(granted);
+                self.search_work = self.search_work.saturating_add(used).saturating_sub(granted);
             }
             SliceResult::Abandoned => {
                 self.statistics.plans_abandoned += u64::from(plan.is_open);
@@ -236,5 +271,18 @@ impl Queue {
                 .record(plan.name.clone(), PlanRecord { refuted_by: None, work: plan.spent });
         }
         self.history.trim();
+        let tried = self
+            .entries
+            .iter()
+            .flat_map(|entry| &entry.plans)
+            .filter(|plan| plan.turns > 0 && !plan.name.is_empty());
+        for plan in tried.k_largest_by_key(5, |plan| plan.spent) {
+            tracing::info!(
+                "work 2^{:.1} went to {}: {}",
+                (plan.spent as f64).log2(),
+                plan.name,
+                plan.outlook.estimate
+            );
+        }
     }
 }

@@ -13,18 +13,21 @@ struct Shared {
     failure: Option<Error>,
 }
 
+pub fn thread_pool(threads: usize) -> Result<rayon::ThreadPool> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+    pool.map_err(|cause| Error::Limit(format!("cannot start {threads} threads: {cause}")))
+}
+
 /// Works until the worker's stop is requested or the queue is empty. `on_progress` sees the
 /// statistics and the best key after each task, and can end the search by returning false.
-pub fn run(
+pub(super) fn run(
     queue: Queue,
     worker: &Worker,
     jobs: usize,
     ended: &AtomicBool,
     on_progress: &(dyn Fn(&Statistics, Option<f64>) -> bool + Sync),
 ) -> Result<Queue> {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs).build();
-    let pool =
-        pool.map_err(|cause| Error::Limit(format!("cannot start {jobs} threads: {cause}")))?;
+    let pool = thread_pool(jobs)?;
     let (shared, changed) = (Mutex::new(Shared { queue, busy: 0, failure: None }), Condvar::new());
     let lock = || shared.lock().unwrap_or_else(PoisonError::into_inner);
     pool.broadcast(|_| {

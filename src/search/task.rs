@@ -78,7 +78,8 @@ pub struct Slice {
 pub enum SliceResult {
     Unfinished {
         vetted: bool,
-        unused: u64,
+        granted: u64,
+        used: u64,
     },
     Refuted(Evidence, String),
     /// It hit a limit or panicked.
@@ -262,7 +263,7 @@ impl Worker<'_> {
 
     fn search(&self, system: &System, slice: &Slice, work: &mut u64) -> Result<SliceResult> {
         if self.stop.is_requested() {
-            return Ok(SliceResult::Unfinished { vetted: false, unused: slice.work });
+            return Ok(SliceResult::Unfinished { vetted: false, granted: slice.work, used: 0 });
         }
         let mut vetted = slice.vetted;
         // Testing harder only at every other doubling keeps the repeated tests cheap.
@@ -300,18 +301,14 @@ impl Worker<'_> {
             }
             Attempt::Solved(solution) => {
                 tracing::info!(
-                    "{name} solved at turn {} used 2^{:.1} {:?} {:?}",
-                    slice.turn,
-                    (budget.used as f64).log2(),
-                    system.estimate(),
-                    Outlook::new(&system.estimate())
+                    "{name} is solved on its turn {}: {}",
+                    slice.turn + 1,
+                    system.estimate()
                 );
                 (self.on_find)(Find::new(system, &solution, solver.name())?)
             }
             Attempt::Unfinished => {}
         }
-        let unused =
-            if self.stop.is_requested() { slice.work.saturating_sub(budget.used) } else { 0 };
-        Ok(SliceResult::Unfinished { vetted, unused })
+        Ok(SliceResult::Unfinished { vetted, granted: slice.work, used: budget.used })
     }
 }

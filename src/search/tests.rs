@@ -1,1 +1,237 @@
+use super::*;
+use crate::algebra::random::hash_text;
+use crate::engines::{Attempt, Budget};
+use crate::symmetry::families::STREAM_VERSION;
+use crate::system::{model::GroupModel, obstruction::Verdict};
+use std::sync::Mutex;
 
+fn basic(k: u64, n: u64) -> Quadruple {
+    Quadruple::basic(k, n).unwrap()
+}
+
+fn one_job(engine: Engine, symmetry: Option<&str>) -> SearchOptions {
+    SearchOptions {
+        engine,
+        symmetry: symmetry.map(String::from),
+        jobs: 1,
+        time: Duration::from_secs(600),
+        ..SearchOptions::default()
+    }
+}
+
+fn found(quadruple: Quadruple, options: &SearchOptions) -> Find {
+    match search(quadruple, options).unwrap() {
+        Outcome::Found(find) => *find,
+        other => panic!("{quadruple} with {options:?}: {other:?}"),
+    }
+}
+
+/// Calls `visit` on every plan of the first groups of the stream.
+fn each_plan(quadruple: Quadruple, groups: usize, mut visit: impl FnMut(&System)) {
+    let target = Target::new(quadruple).unwrap();
+    let mut stream = GroupStream::new(target.k, target.n);
+    for (_, group) in
+        std::iter::from_fn(|| (!stream.is_finished()).then(|| stream.draw())).flatten().take(groups)
+    {
+        let model = GroupModel::new(target, &group, None);
+        model.plans().iter().take(40).for_each(|plan| visit(&model.system(plan).unwrap()));
+    }
+}
+
+#[test]
+fn every_engine_solves_the_same_systems_repeatably() {
+    let cases = [
+        (basic(13, 2), "cyclic"),
+        (basic(7, 3), "rotation"),
+        (basic(9, 4), "cyclic"),
+        (basic(13, 6), "Z13xS5:m2.1/2"),
+        (Quadruple::new(5, 3, 3, 2).unwrap(), "Z5:m3p1.0/2^2,4"),
+        (Quadruple::new(5, 2, 6, 4).unwrap(), "cyclic"),
+    ];
+    for (engine, (quadruple, name)) in
+        itertools::iproduct!([Engine::Auto, Engine::Sat, Engine::Local, Engine::Meet], cases)
+    {
+        let [first, second] = [(); 2].map(|()| found(quadruple, &one_job(engine, Some(name))));
+        assert_eq!(first.array.quadruple(), quadruple);
+        assert_eq!(first.development, second.development);
+    }
+}
+
+#[test]
+fn a_meet_does_what_tabu_search_cannot_in_the_same_work() {
+    named::with_system(Target::new(basic(28, 3)).unwrap(), "Z28S2", |system| {
+        let successes = |meet_memory| {
+            let attempt = |&seed: &u64| {
+                Local { meet_memory }
+                    .solve(system, seed, &mut Budget::new(1 << 24, Stop::default()))
+                    .unwrap()
+            };
+            (0..8).filter(|seed| matches!(attempt(seed), Attempt::Solved(_))).count()
+        };
+        assert!(successes(Some(1 << 24)) >= successes(None) + 3);
+        Ok(())
+    })
+    .unwrap();
+}
+
+#[test]
+fn no_plan_with_a_solution_is_refuted() {
+    let odd = [(5, 3, 3, 2), (4, 2, 3, 2), (4, 3, 2, 2)]
+        .map(|(k, n, lambda, m)| Quadruple::new(k, n, lambda, m).unwrap());
+    let (mut solved, mut refuted) = (0, 0);
+    for quadruple in [(9, 2), (4, 3), (7, 3), (10, 3), (13, 3), (5, 4), (9, 4), (6, 5)]
+        .map(|(k, n)| basic(k, n))
+        .into_iter()
+        .chain(odd)
+    {
+        each_plan(quadruple, 200, |system| {
+            if system.indivisible().is_none() {
+                let attempt = Local { meet_memory: None }
+                    .solve(system, 1, &mut Budget::new(1 << 16, Stop::default()))
+                    .unwrap();
+                let is_refuted = matches!(system.obstruction(1 << 19), Verdict::Refuted(_));
+                if let Attempt::Solved(solution) = attempt {
+                    assert!(!is_refuted, "{}", system.model.plan_name(system.plan));
+                    assert!(
+                        Find::new(system, &solution, "").unwrap().array.quadruple().m()
+                            >= quadruple.m()
+                    );
+                    solved += 1;
+                }
+                refuted += usize::from(is_refuted);
+            }
+        });
+    }
+    assert!(solved > 300 && refuted > 300, "{solved} solved, {refuted} refuted");
+}
+
+#[test]
+fn sat_confirms_small_arithmetic_refutations() {
+    let mut confirmed = 0;
+    for quadruple in [basic(5, 2), basic(4, 3), basic(7, 3), basic(9, 4)] {
+        each_plan(quadruple, 60, |system| {
+            if system.estimate().space < 17.0
+                && matches!(system.obstruction(1 << 20), Verdict::Refuted(_))
+            {
+                let attempt =
+                    Varisat.solve(system, 1, &mut Budget::new(u64::MAX, Stop::default())).unwrap();
+                assert!(
+                    matches!(attempt, Attempt::Refuted(..)),
+                    "{}",
+                    system.model.plan_name(system.plan)
+                );
+                confirmed += 1;
+            }
+        });
+    }
+    assert!(confirmed > 100, "{confirmed}");
+}
+
+/// Search logs number groups by this stream, and users quote these names.
+#[test]
+fn the_stream_and_its_plans_change_only_with_their_version() {
+    let mut names = String::new();
+    for (k, n) in [(10, 3), (25, 4), (16, 5)] {
+        each_plan(basic(k, n), 150, |system| names += &system.model.plan_name(system.plan));
+    }
+    assert_eq!((STREAM_VERSION, hash_text(&names)), (1, 0));
+}
+
+/// Fails in the given way on the first plan that it meets.
+struct Faulty(OnceLock<String>, fn() -> Result<Attempt>);
+
+impl Solver for Faulty {
+    fn name(&self) -> &'static str {
+        "faulty"
+    }
+
+    fn can_refute(&self) -> bool {
+        false
+    }
+
+    fn check_limits(&self, _: &System) -> Result<()> {
+        Ok(())
+    }
+
+    fn solve(&self, system: &System, seed: u64, budget: &mut Budget) -> Result<Attempt> {
+        let name = system.model.plan_name(system.plan);
+        if *self.0.get_or_init(|| name.clone()) == name {
+            self.1()
+        } else {
+            Local { meet_memory: None }.solve(system, seed, budget)
+        }
+    }
+}
+
+#[test]
+fn a_panic_or_a_limit_ends_one_plan_only() {
+    for fault in [|| panic!("on purpose"), || Err(Error::Limit("too large".into()))] {
+        let context = Context::default();
+        let solver = Faulty(OnceLock::new(), fault);
+        let summary = search_with(
+            Target::new(basic(11, 5)).unwrap(),
+            &one_job(Engine::Auto, None),
+            &context,
+            &[&solver],
+        )
+        .unwrap();
+        assert!(
+            matches!(summary.outcome, Outcome::Found(find) if Some(&find.plan) != solver.0.get())
+        );
+        assert_eq!(summary.statistics.plans_abandoned, 1);
+    }
+}
+
+/// The plans that get an engine's time within a fixed amount of work, in order.
+fn plans_tried(
+    quadruple: Quadruple,
+    engine: Engine,
+    shard: Shard,
+    known: &History,
+) -> (Vec<String>, Summary) {
+    let tried = Mutex::new(Vec::new());
+    let on_plan = |name: &str| tried.lock().unwrap().push(name.to_string());
+    let context = Context {
+        shard,
+        known,
+        on_plan: &on_plan,
+        on_progress: &|statistics, _| statistics.work < 1 << 27,
+        ..Context::default()
+    };
+    let summary = search_in(quadruple, &one_job(engine, None), &context).unwrap();
+    (tried.into_inner().unwrap(), summary)
+}
+
+#[test]
+fn a_resumed_search_skips_what_is_refuted() {
+    let (first, summary) =
+        plans_tried(basic(43, 3), Engine::Auto, Shard::WHOLE, &History::default());
+    let mut known = summary.history;
+    assert!(known.closed_groups[&STREAM_VERSION].numbers().count() > 10);
+    known.record(
+        first[0].clone(),
+        history::PlanRecord { refuted_by: Some(crate::Evidence::SolverWord), work: 0 },
+    );
+    let (second, resumed) = plans_tried(basic(43, 3), Engine::Auto, Shard::WHOLE, &known);
+    assert!(
+        !second.is_empty()
+            && second
+                .iter()
+                .all(|name| known.plans.get(name).is_none_or(|record| record.refuted_by.is_none()))
+    );
+    let newly_closed = &resumed.history.closed_groups[&STREAM_VERSION];
+    assert!(
+        newly_closed.numbers().all(|number| !known.closed_groups[&STREAM_VERSION].contains(number))
+    );
+}
+
+#[test]
+fn shards_favour_different_plans() {
+    use itertools::Itertools;
+    let tried = |index| {
+        plans_tried(basic(100, 3), Engine::Auto, Shard { index, count: 4 }, &History::default()).0
+    };
+    assert!(
+        (0..4).map(|index| tried(index).into_iter().sorted().dedup().collect_vec()).all_unique()
+    );
+}

@@ -1,7 +1,7 @@
 //! Arithmetic with the elements of a group.
 
 use super::group::Group;
-use std::collections::HashSet;
+use std::cell::{Cell, RefCell};
 
 /// A coset's representative followed by a translation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -18,6 +18,10 @@ pub struct Elements<'a> {
     /// The coset of a after b is at a·cosets + b.
     products: Vec<u16>,
     inverses: Vec<usize>,
+    /// Scratch for `closure`, all false between calls.
+    marks: RefCell<Vec<bool>>,
+    /// What the closures and cells have cost, in the engines' units.
+    pub work: Cell<usize>,
 }
 
 impl<'a> Elements<'a> {
@@ -49,7 +53,14 @@ impl<'a> Elements<'a> {
         }
         let inverses =
             products.chunks(count).filter_map(|row| row.iter().position(|&c| c == 0)).collect();
-        Elements { group, permutations, products, inverses }
+        Elements {
+            group,
+            permutations,
+            products,
+            inverses,
+            marks: RefCell::default(),
+            work: Cell::new(0),
+        }
     }
 
     #[inline]
@@ -100,21 +111,22 @@ impl<'a> Elements<'a> {
         generators: &[Element],
         mut forbidden: impl FnMut(Element) -> bool,
     ) -> Option<Vec<Element>> {
-        let mut members = vec![IDENTITY];
-        let mut seen = HashSet::from([self.index(IDENTITY)]);
-        let mut next = 0;
-        while next < members.len() {
+        let mut marks = self.marks.borrow_mut();
+        marks.resize(self.group.order(), false);
+        marks[self.index(IDENTITY)] = true;
+        let (mut members, mut next, mut allowed) = (vec![IDENTITY], 0, true);
+        while next < members.len() && allowed {
             for &generator in generators {
                 let product = self.multiply(generator, members[next]);
-                if seen.insert(self.index(product)) {
-                    if forbidden(product) {
-                        return None;
-                    }
+                if !std::mem::replace(&mut marks[self.index(product)], true) {
+                    allowed &= !forbidden(product);
                     members.push(product);
                 }
             }
             next += 1;
         }
-        Some(members)
+        members.iter().for_each(|&member| marks[self.index(member)] = false);
+        self.work.set(self.work.get() + 8 * members.len() * generators.len() + 40);
+        allowed.then_some(members)
     }
 }

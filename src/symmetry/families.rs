@@ -2,6 +2,7 @@
 
 use super::group::Group;
 use super::layout::{Factor, Layout, Shape};
+use super::multiplier::Multiplier;
 use super::multiplier_draw::Draw;
 use crate::algebra::abelian::abelian_groups;
 use crate::algebra::numbers::divisors;
@@ -18,9 +19,11 @@ pub const STREAM_VERSION: u32 = 1;
 const MAX_ORBITS: usize = 12;
 /// With so few points even the trivial group is worth trying.
 const FEW_POINTS: usize = 24;
+/// A multiplier that leaves more equations than this is of no use to any engine.
+const MAX_EQUATIONS: usize = 160;
 const MAX_GROUPS: usize = 30_000;
 /// The stream ends after this many draws in a row bring nothing new.
-const PATIENCE: usize = 1500;
+const PATIENCE: usize = 3000;
 
 /// First the groups without a multiplier, then multipliers drawn with a fixed seed.
 pub struct GroupStream {
@@ -138,19 +141,43 @@ impl GroupStream {
             0 => Vec::new(),
             _ => Draw { layout: &layout, random: &mut self.random }.multipliers(count)?,
         };
-        let group = Group::new(layout, multipliers).inspect_err(|_| self.work += 40_000).ok()?;
-        (!only_enlarges_translations(&group)).then_some(group)
+        let least = if count == 0 { 1 } else { layout.point_count().pow(2) / (2 * MAX_EQUATIONS) };
+        let group = Group::of_order_at_least(least, layout.clone(), multipliers);
+        let group =
+            group.inspect_err(|_| self.work += 10_000 + 4 * layout.point_count() as u64).ok()?;
+        if only_enlarges_translations(&group) {
+            self.work += group.work();
+            return None;
+        }
+        // A multiplier that generates everything alone makes a shorter name.
+        let order = |index: usize| {
+            std::iter::successors(Some(0), |&coset| {
+                Some(group.steps[coset][index]).filter(|&next| next != 0)
+            })
+            .count()
+        };
+        match (0..count).find(|&index| order(index) == group.cosets.len()) {
+            _ if group.cosets.len() == 1 && count > 0 => None,
+            Some(index) if count > 1 => {
+                Group::new(layout, vec![group.multipliers[index].clone()]).ok()
+            }
+            _ => Some(group),
+        }
     }
 }
 
-/// Whether a multiplier commutes with the translations and moves every orbit of theirs to a new
-/// one, in which case the stream has much the same group with more translations.
+/// Whether the multipliers that commute with the translations extend them to a larger abelian
+/// group with regular orbits, in which case the stream has the same group under another shape.
 fn only_enlarges_translations(group: &Group) -> bool {
     let layout = &group.layout;
+    let central: Vec<_> =
+        group.cosets[1..].iter().filter(|coset| coset.images == group.cosets[0].images).collect();
     let moves_all =
-        |targets: &[usize]| (0..layout.regular_orbits).all(|orbit| targets[orbit] != orbit);
-    let central = |coset: &super::multiplier::Multiplier| {
-        coset.images == group.cosets[0].images && moves_all(&coset.targets)
+        |coset: &&Multiplier| (0..layout.regular_orbits).all(|orbit| coset.targets[orbit] != orbit);
+    let commute = |(a, b): (&&Multiplier, &&Multiplier)| {
+        (0..layout.orbits).all(|orbit| a.targets[b.targets[orbit]] == b.targets[a.targets[orbit]])
     };
-    group.multipliers.len() == 1 && group.cosets.len() > 1 && group.cosets[1..].iter().all(central)
+    !central.is_empty()
+        && central.iter().all(moves_all)
+        && iproduct!(&central, &central).all(commute)
 }

@@ -27,6 +27,15 @@ pub struct Group {
 
 impl Group {
     pub fn new(layout: Arc<Layout>, multipliers: Vec<Multiplier>) -> Result<Group> {
+        Group::of_order_at_least(1, layout, multipliers)
+    }
+
+    /// Refuses a smaller group before the costly part, its orbits on pairs.
+    pub fn of_order_at_least(
+        least: usize,
+        layout: Arc<Layout>,
+        multipliers: Vec<Multiplier>,
+    ) -> Result<Group> {
         let permutations: Option<Vec<_>> =
             multipliers.iter().map(|m| m.permutation(&layout)).collect();
         let permutations = permutations.ok_or_else(|| {
@@ -48,6 +57,11 @@ impl Group {
             }
             steps.push(row);
         }
+        ensure!(
+            cosets.len() * layout.translations.size() >= least,
+            Limit,
+            "the group is too small"
+        );
         let pairs = PairOrbits::new(&layout, &permutations);
         Ok(Group { layout, multipliers, permutations, cosets, steps, pairs })
     }

@@ -14,6 +14,8 @@ pub mod name;
 pub mod pair_orbits;
 pub mod plans;
 pub mod stabilisers;
+#[cfg(test)]
+mod tests;
 
 use crate::array::check_size;
 use crate::error::{Result, ensure};

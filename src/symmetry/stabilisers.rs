@@ -28,6 +28,7 @@ pub struct Stabiliser {
 pub fn cells(elements: &Elements, generators: &[Element]) -> Vec<Cell> {
     let layout = &elements.group.layout;
     let depth = layout.n - 1;
+    elements.work.set(elements.work.get() + layout.point_count() * (6 + 3 * generators.len()));
     let mut seen = vec![false; layout.point_count()];
     let mut cells = Vec::new();
     for column in 0..layout.k {

@@ -208,3 +208,16 @@ fn costs(model: &GroupModel, rows: &[&Moments]) -> (f64, f64) {
         .charge(totals.len() * (100 + pivots.len() * (3 + rows.len() / 2 + pivots.len() / 16) / 2));
     (costs[0], costs[1])
 }
+
+impl std::fmt::Display for Estimate {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(
+            f,
+            "pattern {:.0} of {:.0} bits, symbols {:.0} bits, slack {:.0}",
+            self.pattern_cost,
+            self.pattern_freedom,
+            self.symbol_cost,
+            self.slack()
+        )
+    }
+}

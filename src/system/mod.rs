@@ -1,5 +1,6 @@
 //! Orbit systems: the equations that a plan's starting rows must satisfy.
 
+mod congruence;
 pub mod estimate;
 pub mod model;
 pub mod obstruction;

@@ -2,7 +2,7 @@
 
 use super::System;
 use super::estimate::Moments;
-use super::obstruction::QuotientCache;
+use super::obstruction::TestCache;
 use super::row::RowModel;
 use crate::error::Result;
 use crate::symmetry::Target;
@@ -25,7 +25,7 @@ pub struct GroupModel<'a> {
     pub totals: Vec<usize>,
     rows: Vec<OnceCell<Rc<RowModel>>>,
     pub(super) moments: Vec<OnceCell<Moments>>,
-    pub(super) quotients: RefCell<Option<QuotientCache>>,
+    pub(super) tests: RefCell<Option<TestCache>>,
     work: Cell<u64>,
 }
 
@@ -51,7 +51,7 @@ impl<'a> GroupModel<'a> {
             rows: stabilisers.iter().map(|_| OnceCell::new()).collect(),
             moments: stabilisers.iter().map(|_| OnceCell::new()).collect(),
             stabilisers,
-            quotients: RefCell::new(None),
+            tests: RefCell::new(None),
             work: Cell::new(work),
         }
     }
@@ -103,6 +103,6 @@ impl<'a> GroupModel<'a> {
 
     /// The work done on this model so far, the engines' aside.
     pub fn work(&self) -> u64 {
-        self.work.get()
+        self.work.get() + self.elements.work.get() as u64
     }
 }

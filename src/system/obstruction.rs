@@ -1,8 +1,13 @@
 //! Refutes plans by exact arithmetic, before any engine sees them.
 
 use super::System;
-use super::quotient::{Quotient, quotients, spend};
-use itertools::iproduct;
+use super::congruence::Congruence;
+use super::model::GroupModel;
+use super::quotient::{Quotient, Vectors, can_sum_to, quotients};
+use super::row::RowModel;
+use crate::algebra::numbers::factorize;
+use crate::symmetry::Target;
+use itertools::Itertools;
 use std::collections::HashMap;
 
 #[derive(Debug, PartialEq, Eq)]
@@ -15,11 +20,59 @@ pub enum Verdict {
     Unfinished,
 }
 
-type Vectors = Vec<Vec<u64>>;
+/// An image of the system that is small enough to settle by enumeration.
+enum Test {
+    Quotient(Quotient),
+    Congruence(Congruence),
+}
 
-pub struct QuotientCache {
-    quotients: Vec<Quotient>,
-    /// By quotient and stabiliser: the contributions, or the work that did not suffice.
+impl Test {
+    fn all(model: &GroupModel) -> Vec<Test> {
+        let primes = factorize(model.group.order()).into_iter().rev();
+        let congruences =
+            primes.filter_map(|(prime, _)| Congruence::new(model.group, &model.totals, prime));
+        let quotients = quotients(model.group, &model.target);
+        model.charge(
+            (1 + quotients.len()) * model.group.layout.point_count() * (10 + model.target.n),
+        );
+        quotients
+            .into_iter()
+            .map(Test::Quotient)
+            .interleave(congruences.map(Test::Congruence))
+            .collect()
+    }
+
+    fn contributions(&self, row: &RowModel, target: &Target, work: &mut i64) -> Option<Vectors> {
+        match self {
+            Test::Quotient(quotient) => quotient.contributions(row, target, work),
+            Test::Congruence(congruence) => congruence.contributions(row, target, work),
+        }
+    }
+
+    fn is_solvable(&self, rows: Vec<&Vectors>, work: &mut i64) -> Option<bool> {
+        match self {
+            Test::Quotient(quotient) => can_sum_to(rows, &quotient.totals, work),
+            Test::Congruence(congruence) => congruence.is_solvable(rows, work),
+        }
+    }
+
+    fn reason(&self) -> String {
+        match self {
+            Test::Quotient(Quotient { blocks, subgroup_order, .. }) => format!(
+                "the rows' counts on the {blocks} orbits of a normal subgroup of order {subgroup_order} \
+                 cannot have the required sums of squares and products (all cases enumerated)"
+            ),
+            Test::Congruence(Congruence { prime, .. }) => format!(
+                "the pairs of entries with a stabiliser of order divisible by {prime} cannot all lie \
+                 in the right number of rows, even modulo powers of {prime} (all cases enumerated)"
+            ),
+        }
+    }
+}
+
+pub struct TestCache {
+    tests: Vec<Test>,
+    /// By test and stabiliser: the contributions, or the work that did not suffice.
     contributions: HashMap<(usize, usize), Result<Vectors, i64>>,
 }
 
@@ -37,28 +90,26 @@ impl System<'_> {
         })
     }
 
-    /// Runs every test, spending up to about `effort` units of work on the quotients.
+    /// Runs every test, spending up to about `effort` units of work.
     pub fn obstruction(&self, effort: u64) -> Verdict {
         if let Some(reason) = self.indivisible() {
             return Verdict::Refuted(reason);
         }
         let model = self.model;
-        let mut cache = model.quotients.borrow_mut();
-        let QuotientCache { quotients, contributions } = cache.get_or_insert_with(|| {
-            let quotients = quotients(model.group, &model.target);
-            model.charge(
-                (1 + quotients.len()) * model.group.layout.point_count() * (10 + model.target.n),
-            );
-            QuotientCache { quotients, contributions: HashMap::new() }
+        let mut cache = model.tests.borrow_mut();
+        let TestCache { tests, contributions } = cache.get_or_insert_with(|| TestCache {
+            tests: Test::all(model),
+            contributions: HashMap::new(),
         });
         let mut verdict = Verdict::Passed;
-        for (number, quotient) in quotients.iter().enumerate() {
+        for (number, test) in tests.iter().enumerate() {
             let allowed = (effort / (2 + number as u64)) as i64;
             let mut work = allowed;
             for (&index, row) in self.plan.iter().zip(&self.rows) {
                 let known = contributions.entry((number, index)).or_insert(Err(0));
-                if known.as_ref().is_err_and(|&tried| tried < allowed / 2) {
-                    *known = quotient.contributions(row, &model.target, &mut work).ok_or(allowed);
+                if known.as_ref().is_err_and(|&tried| tried < work / 2) {
+                    let left = work;
+                    *known = test.contributions(row, &model.target, &mut work).ok_or(left);
                 }
             }
             let rows: Option<Vec<&Vectors>> = self
@@ -66,66 +117,14 @@ impl System<'_> {
                 .iter()
                 .map(|&index| contributions[&(number, index)].as_ref().ok())
                 .collect();
-            let solvable = rows.and_then(|rows| can_sum_to(rows, &quotient.totals, &mut work));
+            let solvable = rows.and_then(|rows| test.is_solvable(rows, &mut work));
             model.charge((allowed - work) as usize);
             match solvable {
                 Some(true) => {}
                 None => verdict = Verdict::Unfinished,
-                Some(false) => {
-                    return Verdict::Refuted(format!(
-                        "the rows' counts on the {} orbits of a normal subgroup of order {} cannot \
-                         have the required sums of squares and products (all cases enumerated)",
-                        quotient.blocks, quotient.subgroup_order
-                    ));
-                }
+                Some(false) => return Verdict::Refuted(test.reason()),
             }
         }
         verdict
     }
-}
-
-/// Whether one vector from each set adds up to `totals`; `None` if the work runs out.
-fn can_sum_to(mut sets: Vec<&Vectors>, totals: &[u64], work: &mut i64) -> Option<bool> {
-    spend(work, sets.iter().map(|set| set.len() * (4 + totals.len())).sum())?;
-    if sets.iter().any(|set| set.is_empty()) {
-        return Some(false);
-    }
-    sets.sort_by_key(|set| std::cmp::Reverse(set.len()));
-    let range = |set: &Vectors, e: usize| {
-        set.iter().fold((u64::MAX, 0), |(low, high), v| (low.min(v[e]), high.max(v[e])))
-    };
-    let ranges: Vec<Vec<(u64, u64)>> =
-        sets.iter().map(|set| (0..totals.len()).map(|e| range(set, e)).collect()).collect();
-    // The sums of some of the sets, without those that the other sets cannot complete.
-    let mut sums_of = |members: Vec<usize>| -> Option<Vectors> {
-        let mut sums = vec![vec![0; totals.len()]];
-        for (done, &member) in members.iter().enumerate() {
-            let others =
-                || ranges.iter().enumerate().filter(|(set, _)| !members[..=done].contains(set));
-            let rest: Vec<(u64, u64)> = (0..totals.len())
-                .map(|e| others().fold((0, 0), |sum, (_, r)| (sum.0 + r[e].0, sum.1 + r[e].1)))
-                .collect();
-            let fits = |a: &[u64], b: &[u64]| {
-                (0..totals.len()).all(|e| {
-                    a[e] + b[e] + rest[e].0 <= totals[e] && a[e] + b[e] + rest[e].1 >= totals[e]
-                })
-            };
-            spend(work, 2 * sums.len() * sets[member].len())?;
-            let mut next = Vec::new();
-            for (a, b) in iproduct!(&sums, sets[member]).filter(|(a, b)| fits(a, b)) {
-                spend(work, 60 + 2 * totals.len())?;
-                next.push(a.iter().zip(b).map(|(x, y)| x + y).collect::<Vec<u64>>());
-            }
-            next.sort_unstable();
-            next.dedup();
-            sums = next;
-        }
-        Some(sums)
-    };
-    let (left, right) = (0..sets.len()).partition(|index| matches!(index % 4, 0 | 3));
-    let (left, right) = (sums_of(left)?, sums_of(right)?);
-    let complement = |sum: &Vec<u64>| {
-        totals.iter().zip(sum).map(|(total, part)| total - part).collect::<Vec<u64>>()
-    };
-    Some(left.iter().any(|sum| right.binary_search(&complement(sum)).is_ok()))
 }

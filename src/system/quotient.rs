@@ -10,6 +10,8 @@ use crate::symmetry::Target;
 use crate::symmetry::group::Group;
 use itertools::{Itertools, iproduct};
 
+pub type Vectors = Vec<Vec<u64>>;
+
 const MAX_BLOCKS: usize = 26;
 const MAX_QUOTIENTS: usize = 10;
 
@@ -150,4 +152,50 @@ impl Quotient {
 /// Takes `amount` from the work that is left, unless there is too little.
 pub fn spend(work: &mut i64, amount: usize) -> Option<()> {
     (amount as i64 <= *work).then(|| *work -= amount as i64)
+}
+
+/// Whether one vector from each set adds up to `totals`; `None` if the work runs out.
+pub fn can_sum_to(mut sets: Vec<&Vectors>, totals: &[u64], work: &mut i64) -> Option<bool> {
+    spend(work, sets.iter().map(|set| set.len() * (4 + totals.len())).sum())?;
+    if sets.iter().any(|set| set.is_empty()) {
+        return Some(false);
+    }
+    sets.sort_by_key(|set| std::cmp::Reverse(set.len()));
+    let range = |set: &Vectors, e: usize| {
+        set.iter().fold((u64::MAX, 0), |(low, high), v| (low.min(v[e]), high.max(v[e])))
+    };
+    let ranges: Vec<Vec<(u64, u64)>> =
+        sets.iter().map(|set| (0..totals.len()).map(|e| range(set, e)).collect()).collect();
+    // The sums of some of the sets, without those that the other sets cannot complete.
+    let mut sums_of = |members: Vec<usize>| -> Option<Vectors> {
+        let mut sums = vec![vec![0; totals.len()]];
+        for (done, &member) in members.iter().enumerate() {
+            let others =
+                || ranges.iter().enumerate().filter(|(set, _)| !members[..=done].contains(set));
+            let rest: Vec<(u64, u64)> = (0..totals.len())
+                .map(|e| others().fold((0, 0), |sum, (_, r)| (sum.0 + r[e].0, sum.1 + r[e].1)))
+                .collect();
+            let fits = |a: &[u64], b: &[u64]| {
+                (0..totals.len()).all(|e| {
+                    a[e] + b[e] + rest[e].0 <= totals[e] && a[e] + b[e] + rest[e].1 >= totals[e]
+                })
+            };
+            spend(work, 2 * sums.len() * sets[member].len())?;
+            let mut next = Vec::new();
+            for (a, b) in iproduct!(&sums, sets[member]).filter(|(a, b)| fits(a, b)) {
+                spend(work, 60 + 2 * totals.len())?;
+                next.push(a.iter().zip(b).map(|(x, y)| x + y).collect::<Vec<u64>>());
+            }
+            next.sort_unstable();
+            next.dedup();
+            sums = next;
+        }
+        Some(sums)
+    };
+    let (left, right) = (0..sets.len()).partition(|index| matches!(index % 4, 0 | 3));
+    let (left, right) = (sums_of(left)?, sums_of(right)?);
+    let complement = |sum: &Vec<u64>| {
+        totals.iter().zip(sum).map(|(total, part)| total - part).collect::<Vec<u64>>()
+    };
+    Some(left.iter().any(|sum| right.binary_search(&complement(sum)).is_ok()))
 }

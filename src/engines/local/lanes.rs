@@ -1,6 +1,7 @@
 //! Sums of all equations side by side in 16-bit lanes.
 //!
-//! Lanes wrap round, which keeps small residuals exact whatever the sums are.
+//! Lanes wrap round, which keeps small residuals exact whatever the sums are. The hot code uses
+//! plain loops: a closure may escape inlining, and with it the caller's vector instructions.
 
 use crate::algebra::random::mix;
 
@@ -10,98 +11,136 @@ pub const LANES: usize = 16;
 #[repr(align(32))]
 pub struct Block(pub [i16; LANES]);
 
-impl Block {
-    #[inline(always)]
-    pub fn plus(self, other: Block) -> Block {
-        Block(std::array::from_fn(|lane| self.0[lane].wrapping_add(other.0[lane])))
-    }
-
-    #[inline(always)]
-    pub fn minus(self, other: Block) -> Block {
-        Block(std::array::from_fn(|lane| self.0[lane].wrapping_sub(other.0[lane])))
-    }
-}
-
 pub fn lane(blocks: &mut [Block], index: usize) -> &mut i16 {
     &mut blocks[index / LANES].0[index % LANES]
 }
 
 /// Random weights for a linear hash: the hash of a sum is the sum of the hashes.
-pub fn hash_weights(blocks: usize) -> Vec<[u64; LANES]> {
-    (0..blocks)
-        .map(|block| std::array::from_fn(|lane| mix((block * LANES + lane) as u64)))
-        .collect()
+pub fn hash_weights(blocks: usize) -> Vec<Block> {
+    let weights =
+        |block| Block(std::array::from_fn(|lane| mix((block * LANES + lane) as u64) as i16));
+    (0..blocks).map(weights).collect()
 }
 
+/// Eight running sums of products, two lanes to each.
+pub type Products = [i32; LANES / 2];
+
+/// Joins the products of a vector with [`hash_weights`] into its hash.
 #[inline(always)]
-pub fn hash(block: Block, weights: &[u64; LANES]) -> u64 {
-    block.0.iter().zip(weights).fold(0, |sum: u64, (&value, weight)| {
-        sum.wrapping_add((value as u64).wrapping_mul(*weight))
-    })
+pub fn hash(products: Products) -> u64 {
+    let mut hash = 0u64;
+    for (index, product) in products.into_iter().enumerate() {
+        hash = hash.wrapping_add((product as u64).wrapping_mul(mix(index as u64)));
+    }
+    hash
 }
 
-/// A way to add up squares of lanes. All ways give the same sum, modulo 2^32.
-pub trait Squares: Copy {
-    fn sum(self, blocks: impl Iterator<Item = Block>) -> u32;
+/// An instruction set. All give the same results, so a seed means the same on every machine.
+pub trait Vectors: Copy {
+    fn plus(self, a: Block, b: Block) -> Block;
+    fn minus(self, a: Block, b: Block) -> Block;
+    fn add_products(self, sums: Products, a: Block, b: Block) -> Products;
+    fn total(self, sums: Products) -> u32;
 }
 
 /// Plain Rust, which the compiler turns into the target's baseline vectors, such as NEON or SSE2.
 #[derive(Clone, Copy)]
 pub struct Portable;
 
-impl Squares for Portable {
+impl Vectors for Portable {
     #[inline(always)]
-    fn sum(self, blocks: impl Iterator<Item = Block>) -> u32 {
-        let square = |sum: i32, &value: &i16| sum.wrapping_add(i32::from(value) * i32::from(value));
-        blocks.fold(0, |sum, block| block.0.iter().fold(sum, square)) as u32
+    fn plus(self, a: Block, b: Block) -> Block {
+        Block(std::array::from_fn(|lane| a.0[lane].wrapping_add(b.0[lane])))
+    }
+
+    #[inline(always)]
+    fn minus(self, a: Block, b: Block) -> Block {
+        Block(std::array::from_fn(|lane| a.0[lane].wrapping_sub(b.0[lane])))
+    }
+
+    #[inline(always)]
+    fn add_products(self, sums: Products, a: Block, b: Block) -> Products {
+        let product = |lane: usize| i32::from(a.0[lane]) * i32::from(b.0[lane]);
+        std::array::from_fn(|i| {
+            sums[i].wrapping_add(product(2 * i)).wrapping_add(product(2 * i + 1))
+        })
+    }
+
+    #[inline(always)]
+    fn total(self, sums: Products) -> u32 {
+        sums.into_iter().fold(0, i32::wrapping_add) as u32
     }
 }
 
-/// Proof that this processor has AVX2.
 #[cfg(target_arch = "x86_64")]
-#[derive(Clone, Copy)]
-pub struct Avx2(());
+pub use avx2::Avx2;
 
+// SAFETY, throughout: only `detect` makes an `Avx2`, and blocks and products are 256 plain bits.
 #[cfg(target_arch = "x86_64")]
-impl Avx2 {
-    pub fn detect() -> Option<Avx2> {
-        is_x86_feature_detected!("avx2").then_some(Avx2(()))
-    }
-}
+#[allow(clippy::missing_transmute_annotations)]
+mod avx2 {
+    use super::{Block, Products, Vectors};
+    use std::arch::x86_64::*;
+    use std::mem::transmute;
 
-#[cfg(target_arch = "x86_64")]
-impl Squares for Avx2 {
-    #[inline(always)]
-    fn sum(self, blocks: impl Iterator<Item = Block>) -> u32 {
-        use std::arch::x86_64::*;
-        // SAFETY: only `detect` makes an `Avx2`, and a block has the size of a 256-bit vector.
-        unsafe {
-            let mut sums = _mm256_setzero_si256();
-            for block in blocks {
-                let values = std::mem::transmute::<Block, __m256i>(block);
-                sums = _mm256_add_epi32(sums, _mm256_madd_epi16(values, values));
-            }
-            let sums =
-                _mm_add_epi32(_mm256_castsi256_si128(sums), _mm256_extracti128_si256::<1>(sums));
-            let sums = _mm_add_epi32(sums, _mm_shuffle_epi32::<0b0100_1110>(sums));
-            _mm_cvtsi128_si32(_mm_add_epi32(sums, _mm_shuffle_epi32::<0b1011_0001>(sums))) as u32
+    /// Proof that this processor has AVX2.
+    #[derive(Clone, Copy)]
+    pub struct Avx2(());
+
+    impl Avx2 {
+        pub fn detect() -> Option<Avx2> {
+            is_x86_feature_detected!("avx2").then_some(Avx2(()))
         }
     }
-}
 
-#[cfg(all(test, target_arch = "x86_64"))]
-mod tests {
-    use super::*;
-    use crate::algebra::random::Random;
+    impl Vectors for Avx2 {
+        #[inline(always)]
+        fn plus(self, a: Block, b: Block) -> Block {
+            unsafe { transmute(_mm256_add_epi16(transmute(a), transmute(b))) }
+        }
+
+        #[inline(always)]
+        fn minus(self, a: Block, b: Block) -> Block {
+            unsafe { transmute(_mm256_sub_epi16(transmute(a), transmute(b))) }
+        }
+
+        #[inline(always)]
+        fn add_products(self, sums: Products, a: Block, b: Block) -> Products {
+            unsafe {
+                transmute(_mm256_add_epi32(
+                    transmute(sums),
+                    _mm256_madd_epi16(transmute(a), transmute(b)),
+                ))
+            }
+        }
+
+        #[inline(always)]
+        fn total(self, sums: Products) -> u32 {
+            unsafe {
+                let sums: __m256i = transmute(sums);
+                let sums = _mm_add_epi32(
+                    _mm256_castsi256_si128(sums),
+                    _mm256_extracti128_si256::<1>(sums),
+                );
+                let sums = _mm_add_epi32(sums, _mm_shuffle_epi32::<0b0100_1110>(sums));
+                _mm_cvtsi128_si32(_mm_add_epi32(sums, _mm_shuffle_epi32::<0b1011_0001>(sums)))
+                    as u32
+            }
+        }
+    }
 
     #[test]
-    fn vector_and_portable_sums_agree() {
+    fn agrees_with_the_portable_code() {
+        fn outcome(vectors: impl Vectors, [a, b, c]: [Block; 3]) -> (Products, u32) {
+            let sums = vectors.add_products([7; 8], vectors.plus(a, b), vectors.minus(a, c));
+            (sums, vectors.total(sums))
+        }
         let Some(avx2) = Avx2::detect() else { return };
-        let mut random = Random::new(3);
-        for count in 1..40 {
-            let blocks: Vec<_> =
-                (0..count).map(|_| Block(std::array::from_fn(|_| random.bits() as i16))).collect();
-            assert_eq!(avx2.sum(blocks.iter().copied()), Portable.sum(blocks.iter().copied()));
+        let mut random = crate::algebra::random::Random::new(3);
+        for _ in 0..1000 {
+            let blocks =
+                std::array::from_fn(|_| Block(std::array::from_fn(|_| random.bits() as i16)));
+            assert_eq!(outcome(avx2, blocks), outcome(super::Portable, blocks));
         }
     }
 }

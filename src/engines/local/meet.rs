@@ -4,52 +4,21 @@
 //! Parseval's identity these are the states with the flattest power spectra.
 
 use super::episode_steps;
+use super::index::{Index, MAX_EPISODES};
 use super::landscape::Landscape;
 use super::lanes::{LANES, lane};
-use super::walker::{Episode, TENURE, Walker};
-use crate::algebra::random::{Random, mix};
+use super::walker::{Episode, Walker};
+use crate::algebra::random::Random;
 use crate::engines::Budget;
 use crate::system::Solution;
 
-/// Caps the table at 256 MB a thread.
-const MAX_SLOTS: usize = 1 << 25;
-const EPISODE_BITS: u32 = 20;
-const EPISODE_MASK: u64 = (1 << EPISODE_BITS) - 1;
 /// The cost of hashing a state and visiting the table.
-const WORK_PER_HASH: u64 = 8;
-
-/// Maps a hash to the episode that met it. States are not stored: the episode is replayed.
-struct Index {
-    slots: Vec<u64>,
-    used: usize,
-}
-
-impl Index {
-    /// The slot of a hash, and the tag that marks it.
-    #[inline]
-    fn find(&self, hash: u64) -> (usize, u64) {
-        let mixed = mix(hash);
-        let (mut slot, tag) =
-            (mixed as usize & (self.slots.len() - 1), mixed & !EPISODE_MASK | 1 << 63);
-        while self.slots[slot] != 0 && self.slots[slot] & !EPISODE_MASK != tag {
-            slot = (slot + 1) & (self.slots.len() - 1);
-        }
-        (slot, tag)
-    }
-
-    /// Reads the slots with no branch between them, so that the cache misses overlap.
-    #[inline]
-    fn warm(&self, hashes: impl Iterator<Item = u64>) {
-        std::hint::black_box(
-            hashes
-                .fold(0, |all, hash| all ^ self.slots[mix(hash) as usize & (self.slots.len() - 1)]),
-        );
-    }
-
-    fn is_full(&self) -> bool {
-        self.used >= self.slots.len() / 2
-    }
-}
+const WORK_PER_HASH: u64 = 5;
+const HASHES_A_STEP: f64 = 0.5;
+/// Filling ends when a smaller part than this of the states is new.
+const LEAST_NOVELTY: f64 = 0.15;
+const MOST_HASHES_A_STEP: f64 = 16.0;
+const LONGEST_EPISODE: usize = 400;
 
 /// One half of the rows.
 struct Half<'a> {
@@ -59,8 +28,8 @@ struct Half<'a> {
 }
 
 impl Half<'_> {
-    /// Runs an episode, and adjusts the threshold so that a few neighbours a step pass it.
-    fn explore(&mut self, random: &mut Random, budget: &mut Budget) -> Episode {
+    /// Runs an episode, and moves the threshold towards one that `rate` neighbours a step pass.
+    fn explore(&mut self, rate: f64, random: &mut Random, budget: &mut Budget) -> Episode {
         let episode = Episode {
             seed: random.bits(),
             steps: self.steps,
@@ -68,8 +37,8 @@ impl Half<'_> {
             goal: None,
         };
         self.walker.run(episode);
-        let (kept, change) = (self.walker.hashes.len(), 1 + self.threshold / 16);
-        self.threshold = match kept < (self.steps as f64 * TENURE[5]) as usize {
+        let (kept, change) = (self.walker.hashes.len(), 1 + self.threshold / 32);
+        self.threshold = match (kept as f64) < self.steps as f64 * rate {
             true => self.threshold.saturating_add(change),
             false => self.threshold.saturating_sub(change),
         };
@@ -92,10 +61,11 @@ pub fn halves(row_bits: &[f64]) -> [(Vec<usize>, f64); 2] {
 }
 
 /// Gives each half its mean, and of what then remains a part in proportion to its variance.
+/// The thresholds start well below the cost of a random state.
 fn share_totals(halves: &mut [Half; 2], random: &mut Random) {
-    const SAMPLES: usize = 48;
+    const SAMPLES: usize = 200;
     let lanes = halves[0].walker.totals.len() * LANES;
-    let [left, right] = halves.each_mut().map(|Half { walker, .. }| {
+    let [left, right] = halves.each_mut().map(|Half { walker, threshold, .. }| {
         let mut moments = vec![(0.0, 0.0); lanes];
         for _ in 0..SAMPLES {
             walker.run(Episode { seed: random.bits(), steps: 0, threshold: 0, goal: None });
@@ -108,10 +78,9 @@ fn share_totals(halves: &mut [Half; 2], random: &mut Random) {
                     (*mean + sum / SAMPLES as f64, *square + sum * sum / SAMPLES as f64);
             }
         }
+        moments.iter_mut().for_each(|(mean, square)| *square = (*square - *mean * *mean).max(1e-3));
+        *threshold = (moments.iter().map(|(_, variance)| variance).sum::<f64>() / 4.0) as u32;
         moments
-            .into_iter()
-            .map(|(mean, square)| (mean, (square - mean * mean).max(1e-3)))
-            .collect::<Vec<_>>()
     });
     for (index, (left, right)) in left.into_iter().zip(right).enumerate() {
         let total = *lane(&mut halves[0].walker.totals, index);
@@ -122,63 +91,63 @@ fn share_totals(halves: &mut [Half; 2], random: &mut Random) {
     }
 }
 
-/// Solves a stage, on `pattern` if it is the symbol stage.
+/// Fills the index with up to half the budget, and returns the episodes that did so.
+fn fill(
+    half: &mut Half,
+    index: &mut Index,
+    random: &mut Random,
+    budget: &mut Budget,
+) -> Vec<Episode> {
+    let (until, mut episodes, mut novelty) = (budget.used + budget.left() / 2, Vec::new(), 1.0);
+    let mut rate = HASHES_A_STEP;
+    while budget.used < until.min(budget.limit) && index.room() > 0 && episodes.len() < MAX_EPISODES
+    {
+        let (work, room) = (budget.used, index.room());
+        episodes.push(half.explore(rate, random, budget));
+        index.insert(&half.walker.hashes, episodes.len() - 1);
+        novelty += 0.05
+            * ((1 + room - index.room()) as f64 / (1 + half.walker.hashes.len()) as f64 - novelty);
+        // Nearly all matches are between the flattest states, so a small table keeps fewer states
+        // rather than filling early. Once the walks repeat themselves, it takes worse ones too.
+        let steps_left = until.saturating_sub(budget.used) as f64 * half.steps as f64
+            / (budget.used - work) as f64;
+        rate =
+            (HASHES_A_STEP.min(index.room() as f64 / steps_left) / novelty).min(MOST_HASHES_A_STEP);
+        if novelty < LEAST_NOVELTY {
+            break;
+        }
+    }
+    episodes
+}
+
+/// Solves a stage, on `pattern` if it is the symbol stage, with a table of up to `memory` bytes.
 pub fn meet(
     landscape: &Landscape,
     row_bits: &[f64],
     pattern: Option<&Solution>,
+    memory: usize,
     random: &mut Random,
     budget: &mut Budget,
 ) -> Option<Solution> {
     let split = halves(row_bits);
-    let affordable = budget.left() as f64 / 40.0;
-    let slots = (affordable.min(split[0].1.exp2() * 2.0) as usize)
-        .clamp(1 << 10, MAX_SLOTS)
-        .next_power_of_two();
+    let mut index =
+        Index::new((budget.left() as f64 / 150.0).min(split[0].1.exp2()) as usize, memory);
     let mut halves = split.map(|(rows, bits)| {
         let mut walker = Walker::new(landscape, rows);
         pattern.inspect(|pattern| walker.set_pattern(pattern));
-        let steps = episode_steps(bits).min(400);
-        walker.hashes.reserve_exact(16 * steps);
-        Half { walker, steps, threshold: 16 }
+        let steps = episode_steps(bits).min(LONGEST_EPISODE);
+        walker.hashes.reserve_exact(2 * MOST_HASHES_A_STEP as usize * steps);
+        Half { walker, steps, threshold: 0 }
     });
     share_totals(&mut halves, random);
     let [mut left, mut right] = halves;
-    let (mut index, mut episodes) = (Index { slots: vec![0; slots], used: 0 }, Vec::new());
-    let (fill_until, mut novelty) = (budget.used + budget.left() / 2, 1.0);
-    // Filling ends early once the walks only meet states that the table has.
-    while budget.used < fill_until.min(budget.limit)
-        && !index.is_full()
-        && novelty > 0.05
-        && (episodes.len() as u64) < EPISODE_MASK
-    {
-        episodes.push(left.explore(random, budget));
-        let before = index.used;
-        for hashes in left.walker.hashes.chunks(64) {
-            index.warm(hashes.iter().copied());
-            for &hash in hashes {
-                let (slot, tag) = index.find(hash);
-                if index.slots[slot] == 0 && !index.is_full() {
-                    index.slots[slot] = tag | (episodes.len() - 1) as u64;
-                    index.used += 1;
-                }
-            }
-        }
-        novelty += 0.05
-            * ((1 + index.used - before) as f64 / (1 + left.walker.hashes.len()) as f64 - novelty);
-    }
+    let episodes = fill(&mut left, &mut index, random, budget);
     while budget.left() > 0 {
-        let episode = right.explore(random, budget);
-        let joined = right.walker.hashes.chunks(64).find_map(|hashes| {
-            index.warm(hashes.iter().map(|hash| hash.wrapping_neg()));
-            hashes.iter().copied().find(|hash| {
-                let (found, goal) =
-                    (index.slots[index.find(hash.wrapping_neg()).0], Some(hash.wrapping_neg()));
-                found != 0
-                    && left
-                        .walker
-                        .run(Episode { goal, ..episodes[(found & EPISODE_MASK) as usize] })
-            })
+        // Matching states have opposite residuals, and so equal costs.
+        right.threshold = right.threshold.min(left.threshold);
+        let episode = right.explore(MOST_HASHES_A_STEP, random, budget);
+        let joined = index.find_opposite(&right.walker.hashes, |goal, met_in| {
+            left.walker.run(Episode { goal: Some(goal), ..episodes[met_in] })
         });
         if joined.is_some() && right.walker.run(Episode { goal: joined, ..episode }) {
             let mut solution = vec![Vec::new(); row_bits.len()];

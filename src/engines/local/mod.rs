@@ -1,5 +1,6 @@
 //! Local search in two stages: the places of ∞, then the symbols.
 
+mod index;
 mod landscape;
 mod lanes;
 mod meet;
@@ -18,12 +19,13 @@ const MIN_MEET_BITS: f64 = 6.0;
 
 /// Tabu search, which can also meet in the middle. It never refutes anything.
 pub struct Local {
-    pub meet: bool,
+    /// The most bytes for the table of a meet, or `None` for tabu search alone.
+    pub meet_memory: Option<usize>,
 }
 
 /// Short walks in a small space, whose states a restart reaches as well as a move does.
 fn episode_steps(bits: f64) -> usize {
-    (0.35 * bits).exp2().clamp(3.0, walker::TENURE[4]) as usize
+    (0.35 * bits).exp2().clamp(3.0, 2000.0) as usize
 }
 
 impl Local {
@@ -31,42 +33,33 @@ impl Local {
     fn stage(
         &self,
         walker: &mut Walker,
-        landscape: &Landscape,
         pattern: Option<&Solution>,
         share: u64,
         random: &mut Random,
         budget: &mut Budget,
     ) -> Option<Solution> {
         pattern.inspect(|pattern| walker.set_pattern(pattern));
-        let bits: f64 = walker.row_bits().sum();
         let row_bits: Vec<f64> = walker.row_bits().collect();
-        let (smaller, larger) = {
-            let [a, b] = meet::halves(&row_bits);
-            (a.1, b.1)
-        };
-        let share = share.min(budget.left()).min((bits + 3.0).exp2() as u64);
-        let can_meet = self.meet && smaller >= MIN_MEET_BITS && share >= MIN_MEET_WORK;
+        let [(_, smaller), (_, larger)] = meet::halves(&row_bits);
+        let share = share.min(budget.left()).min((smaller + larger + 3.0).exp2() as u64);
+        let memory =
+            self.meet_memory.filter(|_| smaller >= MIN_MEET_BITS && share >= MIN_MEET_WORK);
         // An easy stage ends in this first part, before any table is allocated.
-        let mut part =
-            Budget::new(if can_meet { (share / 16).min(1 << 22) } else { share }, budget.stop);
-        let mut episode =
-            Episode { seed: 0, steps: episode_steps(bits), threshold: 0, goal: Some(0) };
-        let mut found = loop {
-            episode.seed = random.bits();
-            let reached = walker.run(episode);
-            let go_on = part.spend(20 + std::mem::take(&mut walker.work));
-            if reached {
-                let mut solution = vec![Vec::new(); row_bits.len()];
-                walker.read(&mut solution);
-                break Some(solution);
+        let mut part = Budget::new(
+            if memory.is_some() { (share / 16).min(1 << 20) } else { share },
+            budget.stop,
+        );
+        let mut found = tabu(walker, random, &mut part);
+        if let Some(memory) = memory.filter(|_| found.is_none() && !budget.stop.is_requested()) {
+            // A meet's chance grows with the square of its length, but it needs its second half
+            // to end. So a stage that may be short begins with short meets.
+            let most = share.min(part.used.saturating_add((larger + 6.0).exp2() as u64));
+            let mut length = if pattern.is_some() { most } else { 4 * MIN_MEET_WORK };
+            while found.is_none() && part.used < most && !budget.stop.is_requested() {
+                part.limit = most.min(part.used.saturating_add(length));
+                found = meet::meet(walker.landscape, &row_bits, pattern, memory, random, &mut part);
+                length = length.saturating_mul(3);
             }
-            if !go_on {
-                break None;
-            }
-        };
-        if can_meet && found.is_none() && !budget.stop.is_requested() {
-            part.limit = share.min(part.used.saturating_add((larger + 6.0).exp2() as u64));
-            found = meet::meet(landscape, &row_bits, pattern, random, &mut part);
         }
         budget.spend(part.used + 100);
         found
@@ -80,37 +73,56 @@ impl Local {
     ) -> Option<Solution> {
         let all_rows = || 0..system.rows.len();
         let patterns = Landscape::new(system, Stage::Pattern);
+        budget.spend(patterns.work);
+        budget.limit = budget.limit.max(2 * budget.used);
         let mut pattern_walker = Walker::new(&patterns, all_rows());
-        let Some(mut pattern) =
-            self.stage(&mut pattern_walker, &patterns, None, u64::MAX, random, budget)
-        else {
-            budget.spend(patterns.work);
-            return None;
-        };
+        let mut pattern = self.stage(&mut pattern_walker, None, u64::MAX, random, budget)?;
         let symbols = Landscape::new(system, Stage::Symbols);
         let mut symbol_walker = Walker::new(&symbols, all_rows());
         let mut pattern_work = budget.used;
-        budget.spend(patterns.work + symbols.work);
+        budget.spend(symbols.work);
+        let can_meet =
+            self.meet_memory.is_some() && system.rows.len() > 1 && budget.limit > 8 * MIN_MEET_WORK;
         loop {
-            // Some patterns have no symbols, so no pattern gets everything, unless they are rare.
-            let share = (budget.limit / 3).max(pattern_work.saturating_mul(4));
-            let found =
-                self.stage(&mut symbol_walker, &symbols, Some(&pattern), share, random, budget);
+            // Some patterns have no symbols. Tabu search loses nothing by changing patterns while
+            // they are cheap; a meet is better off long, and the next slice has another pattern.
+            let share = if can_meet {
+                u64::MAX
+            } else {
+                (budget.limit / 8).max(pattern_work.saturating_mul(4))
+            };
+            let found = self.stage(&mut symbol_walker, Some(&pattern), share, random, budget);
             if found.is_some() || budget.left() == 0 {
                 return found;
             }
             let before = budget.used;
-            match self.stage(&mut pattern_walker, &patterns, None, u64::MAX, random, budget) {
-                Some(next) => (pattern, pattern_work) = (next, budget.used - before),
-                None => return None,
-            }
+            pattern = self.stage(&mut pattern_walker, None, u64::MAX, random, budget)?;
+            pattern_work = budget.used - before;
+        }
+    }
+}
+
+/// Walks from random starts until all residuals are zero or the budget is spent.
+fn tabu(walker: &mut Walker, random: &mut Random, budget: &mut Budget) -> Option<Solution> {
+    let steps = episode_steps(walker.row_bits().sum());
+    loop {
+        let reached =
+            walker.run(Episode { seed: random.bits(), steps, threshold: 0, goal: Some(0) });
+        let go_on = budget.spend(20 + std::mem::take(&mut walker.work));
+        if reached {
+            let mut solution = vec![Vec::new(); walker.landscape.rows.len()];
+            walker.read(&mut solution);
+            return Some(solution);
+        }
+        if !go_on {
+            return None;
         }
     }
 }
 
 impl Solver for Local {
     fn name(&self) -> &'static str {
-        if self.meet { "meet" } else { "local" }
+        if self.meet_memory.is_some() { "meet" } else { "local" }
     }
 
     fn can_refute(&self) -> bool {
@@ -131,7 +143,6 @@ impl Solver for Local {
             budget.spend(whole.work);
             self.stage(
                 &mut Walker::new(&whole, 0..system.rows.len()),
-                &whole,
                 None,
                 u64::MAX,
                 &mut random,

@@ -17,6 +17,7 @@ use std::io::{self, Write};
 use varisat::{ExtendFormula, Lit, ProofFormat};
 
 const WORK_PER_CLAUSE: u64 = 150;
+const SHORTEST_SOLVE: u64 = 1 << 23;
 const WORK_PER_PROOF_BYTE: u64 = 150;
 
 #[derive(Debug, PartialEq, Eq)]
@@ -130,8 +131,11 @@ impl Solver for Varisat {
         // varisat takes no seed, but the order of the clauses steers it.
         let mut clauses: Vec<_> = encoding.cnf.clauses().collect();
         Random::new(seed).shuffle(&mut clauses);
+        // However short the slice, solving gets more than encoding took.
+        let encoding_work = WORK_PER_CLAUSE * encoding.cnf.clause_count as u64;
+        budget.limit = budget.limit.max(SHORTEST_SOLVE).max(4 * encoding_work);
+        budget.spend(encoding_work);
         let answer = run_varisat(&encoding.cnf, clauses, None, budget)?;
-        budget.spend(WORK_PER_CLAUSE * encoding.cnf.clause_count as u64);
         answer.into_attempt(
             &encoding,
             system,

@@ -108,7 +108,7 @@ impl<'a> Pattern<'a> {
             && ordinals.windows(2).all(|pair| pair[0].checked_add(1) == Some(pair[1]));
         counts_up
             && self.separator != Separator::RunTogether
-            && cells.iter().any(|cell| !cell.is_empty() && !self.alphabet.contains(cell))
+            && cells.iter().any(|cell| !self.alphabet.contains(cell))
     }
 }
 

@@ -1,0 +1,127 @@
+#!/usr/bin/env python3
+"""Measure basic-oa, and print the tables of docs/performance.md. Needs a Unix."""
+
+import argparse
+import json
+import math
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+# The quadruples known to exist before this program, as (k, n). The search is told nothing else.
+LADDER = [(k, 3) for k in (7, 10, 16, 19, 25, 28, 37, 61, 73)]
+LADDER += [(k, 4) for k in (9, 13, 17, 25, 41, 49, 73, 81)]
+LADDER += [(11, 5), (16, 5), (21, 5), (26, 5), (13, 6), (19, 6), (17, 8)]
+ENGINES = ["auto", "local", "sat", "cp-sat"]
+
+
+@dataclass
+class Run:
+    succeeded: bool
+    seconds: float
+    megabytes: float
+    stdout: str
+
+
+def measure(*command: object) -> Run:
+    """Wall time and peak memory of one process, which must end done, refuted or undecided."""
+    started = time.monotonic()
+    with subprocess.Popen(
+        [str(word) for word in command], stdout=subprocess.PIPE, text=True
+    ) as child:
+        stdout = child.stdout.read() if child.stdout else ""
+        _, status, usage = os.wait4(child.pid, 0)
+        child.returncode = os.waitstatus_to_exitcode(status)
+    if child.returncode not in (0, 1, 3):
+        sys.exit(f"{command} failed with exit code {child.returncode}")
+    kilobytes = usage.ru_maxrss / (1024 if sys.platform == "darwin" else 1)
+    return Run(child.returncode == 0, time.monotonic() - started, kilobytes / 1024, stdout)
+
+
+def search(program: str, k: int, n: int, *flags: object) -> Run:
+    with tempfile.TemporaryDirectory() as empty:
+        return measure(program, "search", "-k", k, "-n", n, "--catalog", empty, "--json", *flags)
+
+
+def attempt(options: argparse.Namespace, engine: str, k: int, n: int, seed: int) -> Run:
+    if engine == "cp-sat":
+        model = Path(__file__).with_name("cp_sat_model.py")
+        return measure(sys.executable, model, k, n, options.time, seed, options.jobs)
+    flags = ["--engine", engine, "--seed", seed, "--time", options.time, "--jobs", options.jobs]
+    return search(options.program, k, n, *flags)
+
+
+def print_row(cells: list[str]) -> None:
+    print("| " + " | ".join(cells) + " |", flush=True)
+
+
+def ladder(options: argparse.Namespace) -> None:
+    """Median seconds over the seeds for each engine; a dash where the median run found nothing."""
+    medians: dict[str, list[float]] = {engine: [] for engine in options.engines}
+    peaks = dict.fromkeys(options.engines, 0.0)
+    print_row(["k, n", *options.engines])
+    print_row(["---", *["--:"] * len(options.engines)])
+    for k, n in LADDER:
+        for engine in options.engines:
+            runs = [attempt(options, engine, k, n, seed + 1) for seed in range(options.seeds)]
+            times = [run.seconds if run.succeeded else math.inf for run in runs]
+            medians[engine].append(statistics.median(times))
+            peaks[engine] = max(peaks[engine], *(run.megabytes for run in runs))
+        latest = [values[-1] for values in medians.values()]
+        print_row([f"{k}, {n}", *("-" if math.isinf(t) else f"{t:.2f}" for t in latest)])
+    found = [[t for t in values if math.isfinite(t)] for values in medians.values()]
+    print_row(["found", *(str(len(times)) for times in found)])
+    print_row(["their sum", *(f"{sum(times):.1f}" for times in found)])
+    print_row(["peak MB", *(f"{peak:.0f}" for peak in peaks.values())])
+
+
+def threads(options: argparse.Namespace) -> None:
+    """Work a second with one thread and with two, on quadruples that stay open."""
+    for k, n in [(43, 3), (45, 4), (125, 4)]:
+        rates = []
+        for jobs in (1, 2):
+            flags = ["--time", options.time, "--jobs", jobs]
+            result = json.loads(search(options.program, k, n, *flags).stdout)
+            rates.append(result["work"] / result["seconds"] / 1e6)
+        one, two = rates
+        print(f"({k},{n}): {one:.0f} and {two:.0f} million units a second, ratio {two / one:.2f}")
+
+
+def large(options: argparse.Namespace) -> None:
+    """Building, and then reading back, the 2,306,304 rows for k = 16, n = 3."""
+    with tempfile.TemporaryDirectory() as folder:
+        array = Path(folder, "array.txt")
+        construct = ["construct", "-k", 16, "-n", 3, "--method", "multi-partition"]
+        commands = [[*construct, "--catalog", folder, "--output", array], ["verify", array]]
+        for command in commands:
+            runs = [measure(options.program, *command) for _ in range(options.seeds)]
+            if not all(run.succeeded for run in runs):
+                sys.exit(f"{command[0]} failed")
+            seconds = statistics.median(run.seconds for run in runs)
+            print(f"{command[0]}: {seconds:.2f} s, {max(run.megabytes for run in runs):.0f} MB")
+
+
+def main() -> None:
+    benchmarks = {"ladder": ladder, "threads": threads, "large": large}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("benchmark", choices=benchmarks)
+    parser.add_argument("--program", default="target/release/basic-oa")
+    parser.add_argument("--engines", nargs="+", default=ENGINES, choices=[*ENGINES, "meet"])
+    parser.add_argument("--seeds", type=int, default=5, help="runs of each case")
+    parser.add_argument("--time", type=float, default=60, help="seconds for each run")
+    parser.add_argument("--jobs", type=int, default=2)
+    options = parser.parse_args()
+    if not Path(options.program).is_file():
+        parser.error(f"{options.program} does not exist: run `cargo build --release`")
+    if options.seeds < 1:
+        parser.error("--seeds must be at least 1")
+    benchmarks[options.benchmark](options)
+
+
+if __name__ == "__main__":
+    main()

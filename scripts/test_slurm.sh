@@ -1,0 +1,91 @@
+#!/bin/bash
+# Tests slurm_array.sh against a private one-node Slurm on loopback, which it starts and stops.
+# Needs root, and Debian's slurmctld, slurmd, slurm-client and munge.
+# usage: test_slurm.sh PROGRAM
+set -euo pipefail
+
+BASIC_OA=$(realpath "${1:?usage: test_slurm.sh PROGRAM}")
+array_script=$(realpath "$(dirname "$0")/slurm_array.sh")
+folder=$(mktemp -d)
+SLURM_CONF=$folder/slurm.conf
+export BASIC_OA SLURM_CONF
+daemons=()
+
+stop() {
+    local status=$?
+    timeout 10 scancel --quiet --name=basic-oa || true
+    [ "$status" = 0 ] || tail -n 15 "$folder"/*.log "$folder"/*.out || true
+    kill "${daemons[@]}" 2>/dev/null || true
+    wait
+    rm -rf "$folder"
+}
+trap stop EXIT
+
+await() {
+    for _ in $(seq 240); do
+        if "$@" >/dev/null 2>&1; then return; fi
+        sleep 0.5
+    done
+    echo "gave up waiting for: $*" >&2
+    return 1
+}
+
+is_idle() { [ "$(sinfo --noheader --format=%T)" = idle ]; }
+is_drained() { [ -z "$(squeue --noheader)" ]; }
+has_said() { [ "$(grep -c "$2" "$1")" -ge "$3" ]; }
+
+cd "$folder"
+chmod 755 .
+mkdir state spool
+host=$(hostname -s)
+cat >"$SLURM_CONF" <<EOF
+ClusterName=test
+SlurmctldHost=$host(127.0.0.1)
+SlurmctldPort=16817
+SlurmdPort=16818
+SlurmUser=root
+AuthInfo=socket=$folder/munge.socket,cred_expire=5
+StateSaveLocation=$folder/state
+SlurmdSpoolDir=$folder/spool
+SlurmctldPidFile=$folder/slurmctld.pid
+SlurmdPidFile=$folder/slurmd.pid
+ProctrackType=proctrack/linuxproc
+TaskPlugin=task/none
+MpiDefault=none
+MailProg=/bin/true
+SelectType=select/cons_tres
+SelectTypeParameters=CR_CPU
+SchedulerParameters=sched_interval=1,batch_sched_delay=0
+SlurmdParameters=config_overrides
+NodeName=$host NodeAddr=127.0.0.1 CPUs=2 RealMemory=8000
+PartitionName=test Nodes=ALL Default=YES State=UP
+EOF
+
+mungekey --create --keyfile="$folder/munge.key"
+munged --foreground --force --key-file="$folder/munge.key" --socket="$folder/munge.socket" \
+    --pid-file="$folder/munge.pid" --seed-file="$folder/munge.seed" >munge.log 2>&1 &
+daemons+=($!)
+await test -S munge.socket
+slurmctld -D >slurmctld.log 2>&1 &
+daemons+=($!)
+slurmd -D -N "$host" >slurmd.log 2>&1 &
+daemons+=($!)
+await is_idle
+
+# The range has easy quadruples, and hard ones that keep the tasks running.
+job=$(sbatch --parsable --array=0-1 --cpus-per-task=1 --output=task%a.out "$array_script" \
+    -k 61..79 -n 3..4 --catalog 'a catalog' --time 20s)
+await has_said task0.out 'round 1' 1
+scontrol requeue "${job}_0"
+await has_said task0.out Interrupted 1
+await scontrol update "JobId=${job}_0" StartTime=now
+await has_said task0.out Finished 1
+await is_drained
+
+has_said task1.out Finished 1
+[ "$(scontrol show job "$job" | grep -c JobState=COMPLETED)" = 2 ]
+grep -q 'shard 0/2' 'a catalog'/logs/*
+grep -q 'shard 1/2' 'a catalog'/logs/*
+"$BASIC_OA" catalog export -k 61 -n 3 --catalog 'a catalog' --output oa.txt
+"$BASIC_OA" catalog check --catalog 'a catalog'
+echo "The job array survived a requeue."
