@@ -172,3 +172,21 @@ fn a_picture_has_every_entry_and_orbit() {
     assert_eq!(here.read("p.svg").matches("h1v1h-1z").count(), 45 * 7);
     assert_eq!(here.read("p.svg").matches(">orbit ").count(), orbits);
 }
+
+/// These files were written by format version 1, and are never to be regenerated.
+#[test]
+fn version_one_files_still_open() {
+    let (here, old) = (Scratch::new(), repository().join("tests/version1"));
+    here.run(&format!("catalog merge {old:?} --catalog c")).exits(0).says("5 entries added");
+    here.run("catalog check --catalog c").exits(0).says("5 entries verified, 2 logs read");
+    let logs = here.files("c/logs", ".log").iter().map(|name| here.read(name)).collect::<String>();
+    for kept in [
+        "checked_proof",
+        "arithmetic",
+        "\"refuted_by\": null",
+        "batch seed 1 shard 0/1",
+        "multi-partition",
+    ] {
+        assert!(logs.contains(kept), "{kept}");
+    }
+}

@@ -103,7 +103,8 @@ impl Batch<'_> {
     }
 
     fn board(&self, quadruples: &[Quadruple]) -> Result<Board> {
-        let (listing, (logs, unreadable)) = (self.catalog.confirmed("")?, self.catalog.logs()?);
+        let (listing, (logs, unreadable)) =
+            (self.catalog.confirmed("", |found| found.is_basic())?, self.catalog.logs()?);
         listing.problems.iter().chain(&unreadable).for_each(|problem| tracing::warn!("{problem}"));
         let run = self.run_name();
         let visits: HashMap<_, _> = logs
@@ -165,7 +166,10 @@ impl Batch<'_> {
     }
 
     fn entries(&self, quadruple: Quadruple) -> Result<Vec<Stored>> {
-        Ok(self.catalog.confirmed(&Entry::name_prefix(quadruple.k(), quadruple.n()))?.entries)
+        Ok(self
+            .catalog
+            .confirmed(&Entry::name_prefix(quadruple.k(), quadruple.n()), |_| true)?
+            .entries)
     }
 
     fn visit(
@@ -215,7 +219,7 @@ impl Batch<'_> {
             }
         }
         if let Outcome::Found(find) = &outcome {
-            let archived = CheckedEntry::from_find(find, &options, elapsed)
+            let archived = CheckedEntry::from_find(find, Some((&options, elapsed)))
                 .and_then(|entry| self.catalog.archive(&entry));
             (self.on_event)(Event::Found { find, archived: &archived })?;
             archived?;

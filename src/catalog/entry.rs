@@ -127,17 +127,14 @@ impl CheckedEntry {
         }))
     }
 
-    pub fn from_find(
-        find: &Find,
-        options: &SearchOptions,
-        elapsed: Duration,
-    ) -> Result<CheckedEntry> {
+    /// `run` is the search's options and time. A decoded model has neither.
+    pub fn from_find(find: &Find, run: Option<(&SearchOptions, Duration)>) -> Result<CheckedEntry> {
         let provenance = Provenance {
             plan: Some(find.plan.clone()),
             engine: Some(find.engine.into()),
-            seed: Some(options.seed),
-            jobs: Some(options.jobs),
-            seconds: Some(elapsed.as_millis() as f64 / 1000.0),
+            seed: run.map(|(options, _)| options.seed),
+            jobs: run.map(|(options, _)| options.jobs),
+            seconds: run.map(|(_, elapsed)| elapsed.as_millis() as f64 / 1000.0),
             ..Provenance::new("search")
         };
         let origin = (Source::Development(find.development.clone()), find.array.quadruple().k());
@@ -174,6 +171,12 @@ impl Entry {
 
     pub fn quadruple(&self) -> Quadruple {
         Quadruple::counted(self.k, self.n, self.lambda, self.m)
+    }
+
+    /// Whether it is slow to rebuild, while parsing has held its parameters against a theorem.
+    pub fn is_large_recipe(&self) -> bool {
+        let by_theorem = matches!(&self.array, Source::Recipe(recipe) if recipe.matrix.is_none());
+        by_theorem && self.built_columns.is_none() && self.rows * self.k > 2_000_000
     }
 
     /// The start of the names of all entries for this k and n.

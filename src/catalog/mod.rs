@@ -8,7 +8,8 @@ pub mod report;
 pub mod status;
 
 use crate::error::{Error, Result, ensure};
-use entry::{CheckedEntry, Entry, Source};
+use crate::parameters::Quadruple;
+use entry::{CheckedEntry, Entry};
 use std::path::{Path, PathBuf};
 
 /// The entries of `results/` when the program was built, as file name and text.
@@ -106,13 +107,11 @@ impl Catalog {
         Ok(listing)
     }
 
-    /// As [`Catalog::read`], keeping only what may be repeated as a fact. A recipe's parameters
-    /// are checked against its theorem; any other array is rebuilt.
-    pub fn confirmed(&self, prefix: &str) -> Result<Listing> {
+    /// As [`Catalog::read`], keeping only the wanted entries that may be repeated as facts.
+    pub fn confirmed(&self, prefix: &str, wanted: impl Fn(Quadruple) -> bool) -> Result<Listing> {
         let mut listing = self.read(prefix)?;
-        listing.rebuild(|stored| {
-            !stored.is_shipped && !matches!(stored.entry.array, Source::Recipe(_))
-        });
+        listing.entries.retain(|stored| wanted(stored.entry.quadruple()));
+        listing.rebuild(|stored| !stored.is_shipped && !stored.entry.is_large_recipe());
         Ok(listing)
     }
 

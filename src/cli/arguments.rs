@@ -4,7 +4,7 @@ use crate::catalog::Catalog;
 use crate::error::{Error, Result};
 use crate::formats::read::{ReadOptions, read_tables, table::Table};
 use crate::parameters::enumerate::Filter;
-use crate::parameters::{Quadruple, bounds::Bounds};
+use crate::parameters::{Quadruple, bounds::Bounds, check_shape};
 use crate::search::{Engine, SearchOptions};
 use clap::Args;
 use itertools::Itertools;
@@ -82,14 +82,7 @@ impl Ranges {
     pub fn filter(&self, least_m: u64) -> Result<Filter> {
         let default = Filter::default();
         let (k, n) = (self.k.clone().unwrap_or(default.k), self.n.clone().unwrap_or(default.n));
-        crate::parameters::check_shape(
-            (*k.end()).min(2).max(*k.start()),
-            (*n.end()).min(2).max(*n.start()),
-        )
-        .or_else(|error| match error {
-            Error::Input(_) if *k.end() >= 2 && *n.end() >= 2 => Ok(()),
-            error => Err(error),
-        })?;
+        check_shape((*k.start()).max((*k.end()).min(2)), (*n.start()).max((*n.end()).min(2)))?;
         let max_rows =
             self.max_rows.unwrap_or(if *k.end() == u64::MAX { default.max_rows } else { u64::MAX });
         Ok(Filter { k, n, m: self.m.clone().unwrap_or(least_m..=u64::MAX), max_rows })

@@ -191,7 +191,7 @@ fn entry_object(Stored { entry, path, .. }: &Stored) -> Value {
 }
 
 fn list(catalog: &Catalog, json: bool) -> Result<Exit> {
-    let listing = catalog.confirmed("")?;
+    let listing = catalog.confirmed("", |_| true)?;
     if !json {
         say(format!(
             "{:>5} {:>3} {:>7} {:>6} {:>8}  {:<22}  {:<12}  method",
@@ -325,7 +325,8 @@ fn add(
 }
 
 fn write_report(catalog: &Catalog, folder: Option<PathBuf>) -> Result<Exit> {
-    let (listing, folder) = (catalog.confirmed("")?, folder.unwrap_or(catalog.folder.clone()));
+    let (listing, folder) =
+        (catalog.confirmed("", |_| true)?, folder.unwrap_or(catalog.folder.clone()));
     let table = Existence::new(&listing.entries)?;
     let pages = [
         ("README.md", table.markdown()),

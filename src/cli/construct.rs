@@ -74,7 +74,7 @@ impl Construct {
             part: self.part,
         };
         let catalog = self.catalog.open();
-        let listing = catalog.confirmed("")?;
+        let listing = catalog.confirmed("", |found| found.n() == n && found.k() >= k)?;
         warn_of(&listing.problems);
         let choice = choose(k, n, &preferences, &listing.entries)?;
         if let (2, None, false, Err(reason)) = (

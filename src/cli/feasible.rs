@@ -26,8 +26,11 @@ pub struct Feasible {
 
 impl Feasible {
     pub fn run(self) -> Result<Exit> {
-        let quadruples = list(&self.ranges.filter(1)?, self.multiples)?;
-        let listing = self.catalog.open().confirmed("")?;
+        let filter = self.ranges.filter(1)?;
+        let quadruples = list(&filter, self.multiples)?;
+        let listing = self.catalog.open().confirmed("", |found| {
+            filter.k.contains(&found.k()) && filter.n.contains(&found.n())
+        })?;
         warn_of(&listing.problems);
         if quadruples.is_empty() {
             note("No feasible quadruple lies in these ranges; k must be 1 mod n.");

@@ -2,16 +2,15 @@
 
 use super::Exit;
 use super::arguments::{CatalogFolder, Parameters};
-use super::output::{Output, write_to};
+use super::output::{Output, note, write_to};
 use crate::engines::sat::{Answer, dimacs, encode::Encoding};
 use crate::error::{Error, Result};
 use crate::formats::read::encoding;
-use crate::search::{Find, SearchOptions, named::with_system};
+use crate::search::{Find, named::with_system};
 use crate::symmetry::Target;
 use crate::system::System;
 use serde_json::json;
 use std::path::PathBuf;
-use std::time::Duration;
 
 #[derive(clap::Args)]
 struct NamedPlan {
@@ -84,15 +83,22 @@ impl Decode {
             .and_then(|text| dimacs::parse_answer(&text))
             .map_err(about_model)?;
         self.plan.with_encoding(|system, encoding| {
-            let Answer::Satisfiable(model) = answer else {
-                // Nothing ties the file to this formula, so its word rules nothing out.
-                let verdict = if answer == Answer::Unsatisfiable { "unsatisfiable" } else { "unknown" };
-                super::output::note(format!("There is no model to decode: the solver says {verdict}, which is not checked here (see search --proof)."));
-                return Ok(Exit::Undecided);
+            let model = match answer {
+                Answer::Satisfiable(model) => model,
+                Answer::Unknown => {
+                    note("There is no model: the solver did not decide, which proves nothing.");
+                    return Ok(Exit::Undecided);
+                }
+                Answer::Unsatisfiable => {
+                    return Err(Error::Impossible(format!(
+                        "There is no model: the solver says unsatisfiable. If it was given the formula \
+                         of {}, that symmetry alone is ruled out, on its unchecked word.",
+                        system.model.plan_name(system.plan)
+                    )));
+                }
             };
             let find = Find::new(system, &encoding.decode(system, &model).map_err(about_model)?, "external")?;
-            let options = SearchOptions { jobs: 1, ..SearchOptions::default() };
-            super::search::announce(&find, &options, Duration::ZERO, &self.catalog.open(), &self.output, false, json!({}))
+            super::search::announce(&find, None, &self.catalog.open(), &self.output, false, json!({}))
         })
     }
 }

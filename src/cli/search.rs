@@ -1,6 +1,6 @@
 //! `search`
 
-use super::arguments::{CatalogFolder, Effort, Parameters, duration};
+use super::arguments::{CatalogFolder, Effort, Parameters, Shape, duration};
 use super::output::{
     Output, archived_line, array_line, array_object, check_writable, development_text, extended,
     note, object, warn_of,
@@ -103,8 +103,7 @@ impl Search {
             Outcome::Found(find) => {
                 return announce(
                     find,
-                    &options,
-                    summary.elapsed,
+                    Some((&options, summary.elapsed)),
                     &catalog,
                     &self.output,
                     self.latex,
@@ -158,14 +157,10 @@ impl Search {
 
     fn fall_back(&self, catalog: &Catalog, reason: &str) -> Result<Exit> {
         note(reason);
-        let listing = catalog.confirmed("")?;
+        let Shape { k, n } = self.parameters.shape;
+        let listing = catalog.confirmed("", |found| found.n() == n && found.k() >= k)?;
         warn_of(&listing.problems);
-        let choice = choose(
-            self.parameters.shape.k,
-            self.parameters.shape.n,
-            &Preferences::default(),
-            &listing.entries,
-        )?;
+        let choice = choose(k, n, &Preferences::default(), &listing.entries)?;
         let plainly = "The search found nothing. Falling back to the best array that can be built.";
         if self.output.json {
             note(plainly)
@@ -236,20 +231,21 @@ fn prove(
 /// Archives, writes and prints a find. A failure of one of these does not stop the others.
 pub fn announce(
     find: &Find,
-    options: &SearchOptions,
-    elapsed: Duration,
+    run: Option<(&SearchOptions, Duration)>,
     catalog: &Catalog,
     output: &Output,
     latex: bool,
     more: Value,
 ) -> Result<Exit> {
     let quadruple = find.array.quadruple();
-    let archived =
-        CheckedEntry::from_find(find, options, elapsed).and_then(|entry| catalog.archive(&entry));
+    let archived = CheckedEntry::from_find(find, run).and_then(|entry| catalog.archive(&entry));
+    let effort = run.map(|(options, elapsed)| {
+        format!(", seed {}, {:.2} s", options.seed, elapsed.as_secs_f64())
+    });
     let written = output.write(&find.array);
     let mut lines = vec![
         format!("Found and verified: {}", array_line(quadruple)),
-        format!("Plan {}, seed {}, {:.2} s", find.plan, options.seed, elapsed.as_secs_f64()),
+        format!("Plan {}{}", find.plan, effort.unwrap_or_default()),
         development_text(&find.development, Some(&find.plan), quadruple.n() as usize),
     ];
     lines.extend(

@@ -119,6 +119,8 @@ fn doubtful_files_name_the_cause() {
         (digits(" ").replace("0 0 0 0", "0 0 0"), "line 1: ragged"),
         (digits("") + "1", "line 9: ragged"),
         (digits(",").replace("1,0,1,2", "1,,1,2"), "line 4: column 2 is empty"),
+        (digits(",").replace("1,0,1,2", "#N/A,0,1,2"), "misspelt or missing"),
+        (plane(["low", "mid", "high"], ",", |_, row| row).replacen("mid", "Mid", 1), "\"Mid\":1"),
         (transposed.clone(), "--transpose"),
         (responses.clone(), "--columns 2,3,4,5"),
         (mixed, "mixed-level array (2^1 3^2)"),

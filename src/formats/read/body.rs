@@ -195,7 +195,7 @@ pub fn read(block: &Block, options: &ReadOptions, mut notes: Vec<String>) -> Res
     Ok(builder.finish())
 }
 
-/// The columns asked for, or else all but empty ones and leading run numbers.
+/// The columns asked for, or else all but empty ones and run numbers.
 fn factors(
     sample: &[Vec<&str>],
     width: usize,
@@ -214,17 +214,9 @@ fn factors(
     let mut kept = Vec::new();
     for column in 0..width {
         let cells = || sample.iter().map(|row| row[column]);
-        let run_number =
-            |cell: &str| cell.trim_matches(|c: char| !c.is_ascii_digit()).parse::<u64>().ok();
         if cells().all(str::is_empty) {
             notes.push(format!("skipped column {}, which is empty", column + 1));
-        } else if kept.is_empty()
-            && sample.len() >= 4
-            && cells()
-                .map(run_number)
-                .collect::<Option<Vec<_>>>()
-                .is_some_and(|numbers| numbers.iter().all_unique() && is_numbering(&numbers))
-        {
+        } else if are_run_numbers(cells(), kept.is_empty()) {
             notes.push(format!("skipped column {}, taking it for run numbers", column + 1));
         } else {
             kept.push(column);
@@ -233,8 +225,21 @@ fn factors(
     Ok(kept)
 }
 
-/// Whether distinct numbers fill a range, in any order. In a sample of a shuffled file they need not.
-fn is_numbering(numbers: &[u64]) -> bool {
-    let span = numbers.iter().minmax().into_option().map_or(0, |(low, high)| high - low);
-    span < numbers.len() as u64 || numbers.len() as u64 > crate::array::MAX_SYMBOLS
+/// Whether the cells are distinct whole numbers, such as `7` or `R7`, that fill a range in any
+/// order. In the sample of a long, shuffled file they need not, so there they must come first.
+fn are_run_numbers<'a>(cells: impl Iterator<Item = &'a str>, come_first: bool) -> bool {
+    let whole = |cell: &str| {
+        number(cell)
+            .or_else(|| number(cell.trim_matches(|c: char| !c.is_ascii_digit())))
+            .filter(|value| value.fract() == 0.0)
+    };
+    let mut seen = HashSet::new();
+    let distinct: Option<Vec<i64>> =
+        cells.map(|cell| Some(whole(cell)? as i64).filter(|&value| seen.insert(value))).collect();
+    distinct.filter(|numbers| numbers.len() >= 4).is_some_and(|numbers| {
+        let span =
+            numbers.iter().minmax().into_option().map_or(0, |(low, high)| high.abs_diff(*low));
+        span < numbers.len() as u64
+            || (come_first && numbers.len() as u64 > crate::array::MAX_SYMBOLS)
+    })
 }

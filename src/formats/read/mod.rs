@@ -72,10 +72,13 @@ fn is_array_when_transposed(block: &Block) -> bool {
 /// The lines that are neither empty nor comments.
 fn content_lines<'a>(text: &'a str, notes: &mut Vec<String>) -> Result<Block<'a>> {
     let may_have_comments = text.contains('#') || text.contains('%') || text.contains("//");
-    let (mut lines, mut comments) = (Vec::new(), 0);
+    let (mut lines, mut comments, mut first_comment) = (Vec::new(), 0, None);
     for (index, line) in text.lines().enumerate() {
         let kept = if may_have_comments { without_comment(line) } else { line };
-        comments += usize::from(kept.len() < line.len());
+        if kept.len() < line.len() {
+            comments += 1;
+            first_comment.get_or_insert(index + 1);
+        }
         if kept.chars().any(|c| !c.is_whitespace() && !matches!(c, ',' | ';' | '"')) {
             ensure!(
                 lines.len() as u64 <= crate::array::MAX_ROWS,
@@ -86,15 +89,24 @@ fn content_lines<'a>(text: &'a str, notes: &mut Vec<String>) -> Result<Block<'a>
             lines.push((index + 1, Cow::Borrowed(kept)));
         }
     }
-    notes.extend((comments > 0).then(|| format!("skipped {comments} comment(s)")));
+    notes.extend(
+        first_comment.map(|line| format!("skipped {comments} comment(s), from line {line}")),
+    );
     Ok(lines)
+}
+
+/// Such a cell must not pass for a comment, which would drop its row.
+fn is_spreadsheet_error(text: &str) -> bool {
+    ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!"]
+        .iter()
+        .any(|error| text.starts_with(error))
 }
 
 fn without_comment(line: &str) -> &str {
     let starts = |&(at, c): &(usize, char)| {
         let after_space = line[..at].chars().next_back().is_none_or(char::is_whitespace);
         after_space
-            && (c == '#'
+            && ((c == '#' && !is_spreadsheet_error(&line[at..]))
                 || (c == '%' && line[..at].trim().is_empty())
                 || line[at..].starts_with("//"))
     };

@@ -190,6 +190,16 @@ impl Table {
             .zip(self.frequencies(first))
             .map(|(label, count)| format!("{label:?}:{count}"))
             .join(" ");
+        // Among words, an odd one out is more likely a slip in the file than a wrong array.
+        let is_symbol = |label: &String| label.len() == 1 || number(label).is_some();
+        let labels = &self.labels[first];
+        ensure!(
+            labels.iter().all(is_symbol)
+                && labels.iter().map(|label| label.to_lowercase()).all_unique(),
+            Input,
+            "column {} has the values {counts}, where most columns have {usual} different ones. Mend a misspelt or missing value, or pick the factors with --columns",
+            self.sources[first] + 1
+        );
         Err(Error::Impossible(format!(
             "not an orthogonal array: column {} has the symbol counts {counts}, where most columns have \
              {usual} symbols. So all {} of its column pairs are unbalanced, from columns 1 and {} \
