@@ -29,6 +29,8 @@ pub enum Attempt {
     Refuted(Evidence, String),
     /// The budget ran out, which proves nothing.
     Unfinished,
+    /// Not even a promising pattern of ∞'s turned up.
+    NoPattern,
 }
 
 /// Tells the engines to stop early.
@@ -50,13 +52,15 @@ pub const WORK_PER_SECOND: f64 = 3e8;
 
 pub struct Budget<'a> {
     pub limit: u64,
+    /// How much of it may go to finding a first pattern of ∞'s.
+    pub pattern_limit: u64,
     pub used: u64,
     pub stop: Stop<'a>,
 }
 
 impl<'a> Budget<'a> {
     pub fn new(limit: u64, stop: Stop<'a>) -> Budget<'a> {
-        Budget { limit, used: 0, stop }
+        Budget { limit, pattern_limit: limit, used: 0, stop }
     }
 
     pub fn left(&self) -> u64 {

@@ -67,7 +67,7 @@ pub fn prove(
             Attempt::Solved(solution) => {
                 Outcome::Found(Box::new(Find::new(system, &solution, "sat")?))
             }
-            Attempt::Unfinished => Outcome::OutOfTime,
+            Attempt::Unfinished | Attempt::NoPattern => Outcome::OutOfTime,
             Attempt::Refuted(evidence, reason) => {
                 statistics.refuted_by_solver = 1;
                 history.record(plan.clone(), PlanRecord { refuted_by: Some(evidence), work: 0 });

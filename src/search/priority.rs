@@ -13,7 +13,7 @@ const WEIGHT_OF_WORK: f64 = 0.7;
 /// log2 of the work that local search takes for equations that cost this many bits. The three
 /// lines, fitted to measured runs, are those of guessing, of tabu search and of a meet.
 fn stage_work(cost: f64, rows: usize) -> f64 {
-    let meet = if rows > 1 { (8.0 + 0.37 * cost).max(19.0) } else { f64::MAX };
+    let meet = if rows > 1 { (8.0 + 0.38 * cost).max(19.0) } else { f64::MAX };
     (cost + 4.0).min(5.0 + 0.6 * cost).min(meet)
 }
 
@@ -22,6 +22,8 @@ pub struct Outlook {
     pub estimate: Estimate,
     /// log2 of the work expected until a solution, or until there is no hope of one.
     pub work: f64,
+    /// The same for one promising pattern of ∞'s.
+    pub pattern_work: f64,
     /// How unlikely it is to have a solution, in bits.
     pub doubt: f64,
     /// log2 of the work after which random search has seen every candidate many times.
@@ -32,6 +34,9 @@ impl Outlook {
     pub fn new(estimate: &Estimate) -> Outlook {
         let symbol_freedom = estimate.space - estimate.pattern_freedom;
         let patterns_needed = (estimate.symbol_cost - symbol_freedom).max(0.0);
+        let pattern_work = stage_work(estimate.pattern_cost, estimate.rows)
+            .max(stage_work(estimate.symbol_cost, estimate.rows) - 8.0)
+            .max(13.0);
         let patterns = stage_work(estimate.pattern_cost, estimate.rows) + patterns_needed;
         let symbols =
             stage_work(estimate.symbol_cost - patterns_needed, estimate.rows) + patterns_needed;
@@ -41,15 +46,18 @@ impl Outlook {
         let exhaustion = estimate.freedom.max(0.0) + 9.0;
         Outlook {
             estimate: *estimate,
+            pattern_work,
             work: patterns.max(symbols).min(exhaustion).max(12.0),
             doubt,
             exhaustion,
         }
     }
 
-    pub fn key(&self, spent: u64, next: u64) -> f64 {
-        // A plan that is long overdue most likely has an obstruction that no test saw.
-        let overdue = 2.0 * ((spent as f64).log2() - self.work - 3.0).max(0.0);
+    /// `stalled` is the work that has not even brought a pattern.
+    pub fn key(&self, spent: u64, stalled: u64, next: u64) -> f64 {
+        // What is long overdue most likely has an obstruction that no test saw.
+        let overdue = |work: u64, expected: f64| ((work as f64).log2() - expected - 3.0).max(0.0);
+        let overdue = 2.0 * overdue(spent, self.work) + 3.0 * overdue(stalled, self.pattern_work);
         ((spent + next) as f64).log2() + WEIGHT_OF_WORK * self.work + self.doubt + overdue
     }
 }

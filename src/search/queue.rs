@@ -25,6 +25,8 @@ pub struct OpenPlan {
     pub outlook: Outlook,
     /// Work granted so far, including that of earlier runs.
     pub spent: u64,
+    /// The work that has not even brought a pattern, since the last that did.
+    pub stalled: u64,
     pub turns: u32,
     /// Whether every obstruction test has been completed.
     pub vetted: bool,
@@ -69,7 +71,8 @@ impl Entry {
     }
 
     fn plan_key(&self, plan: &OpenPlan, persistent: bool) -> f64 {
-        plan.outlook.key(plan.spent, self.slice(plan, persistent)) + self.group.handicap
+        plan.outlook.key(plan.spent, plan.stalled, self.slice(plan, persistent))
+            + self.group.handicap
     }
 }
 
@@ -166,6 +169,7 @@ impl Queue {
                 position,
                 plan: plan.plan.clone(),
                 work,
+                pattern_work: plan.stalled.max((plan.outlook.pattern_work + 4.0).exp2() as u64),
                 seed: hash_sequence(identity),
                 turn: plan.turns,
                 vetted: plan.vetted,
@@ -212,7 +216,8 @@ impl Queue {
         let entry = &mut self.entries[index];
         let plan = &mut entry.plans[position];
         match result {
-            SliceResult::Unfinished { vetted, granted, used } => {
+            SliceResult::Unfinished { vetted, stalled, granted, used } => {
+                plan.stalled = if stalled { plan.stalled + used } else { 0 };
                 plan.vetted |= vetted;
                 plan.spent = plan.spent.saturating_add(used).saturating_sub(granted);
                 self.search_work = self.search_work.saturating_add(used).saturating_sub(granted);

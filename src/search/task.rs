@@ -70,6 +70,8 @@ pub struct Slice {
     pub position: usize,
     pub plan: Plan,
     pub work: u64,
+    /// How much of the work may go to a first pattern.
+    pub pattern_work: u64,
     pub seed: u64,
     pub turn: u32,
     pub vetted: bool,
@@ -78,6 +80,7 @@ pub struct Slice {
 pub enum SliceResult {
     Unfinished {
         vetted: bool,
+        stalled: bool,
         granted: u64,
         used: u64,
     },
@@ -217,12 +220,13 @@ impl Worker<'_> {
                 name,
                 outlook,
                 spent: record.work,
+                stalled: 0,
                 turns: 0,
                 vetted: false,
                 is_open: true,
             });
         }
-        candidates.sort_by(|a, b| a.outlook.key(0, 1).total_cmp(&b.outlook.key(0, 1)));
+        candidates.sort_by(|a, b| a.outlook.key(0, 0, 1).total_cmp(&b.outlook.key(0, 0, 1)));
         let (mut plans, vet_until) = (Vec::new(), 2 * model.work() + SURVEY_EFFORT);
         for mut candidate in candidates {
             if plans.len() >= KEPT_PLANS && spec.is_from_stream {
@@ -263,7 +267,12 @@ impl Worker<'_> {
 
     fn search(&self, system: &System, slice: &Slice, work: &mut u64) -> Result<SliceResult> {
         if self.stop.is_requested() {
-            return Ok(SliceResult::Unfinished { vetted: false, granted: slice.work, used: 0 });
+            return Ok(SliceResult::Unfinished {
+                vetted: false,
+                stalled: true,
+                granted: slice.work,
+                used: 0,
+            });
         }
         let mut vetted = slice.vetted;
         // Testing harder only at every other doubling keeps the repeated tests cheap.
@@ -277,7 +286,8 @@ impl Worker<'_> {
         }
         let name = system.model.plan_name(system.plan);
         (self.on_plan)(&name);
-        let mut budget = Budget::new(slice.work, self.stop);
+        let mut budget =
+            Budget { pattern_limit: slice.pattern_work, ..Budget::new(slice.work, self.stop) };
         // A solver that is past its limits passes its turn to the next.
         let mut solvers = self
             .solvers
@@ -295,6 +305,7 @@ impl Worker<'_> {
         };
         *work += budget.used;
         tracing::debug!("{name}: {} did {} units of work", solver.name(), budget.used);
+        let stalled = matches!(attempt, Attempt::NoPattern);
         match attempt {
             Attempt::Refuted(evidence, reason) => {
                 return Ok(SliceResult::Refuted(evidence, reason));
@@ -307,8 +318,8 @@ impl Worker<'_> {
                 );
                 (self.on_find)(Find::new(system, &solution, solver.name())?)
             }
-            Attempt::Unfinished => {}
+            Attempt::Unfinished | Attempt::NoPattern => {}
         }
-        Ok(SliceResult::Unfinished { vetted, granted: slice.work, used: budget.used })
+        Ok(SliceResult::Unfinished { vetted, stalled, granted: slice.work, used: budget.used })
     }
 }

@@ -8,6 +8,8 @@ const UNSEEN: u32 = u32::MAX;
 pub struct PairOrbit {
     /// Its number of ordered pairs. Both orders of a pair lie in one orbit.
     pub size: usize,
+    /// One of its pairs.
+    pub witness: (usize, usize),
     /// Whether it pairs each point with itself.
     pub is_diagonal: bool,
     /// The orbit of column pairs that lies under it.
@@ -36,7 +38,6 @@ impl PairOrbits {
         let points = layout.point_count();
         let mut table = vec![UNSEEN; layout.orbits * points];
         let mut orbits: Vec<PairOrbit> = Vec::new();
-        let mut witnesses = Vec::new();
         let mut stack = Vec::new();
         let origins = (0..layout.orbits).map(|orbit| layout.point(orbit, 0));
         for (p, q) in origins.flat_map(|p| (0..points).map(move |q| (p, q))) {
@@ -61,18 +62,25 @@ impl PairOrbits {
                 stack.push((q, p));
                 stack.extend(multipliers.iter().map(|m| (m[p] as usize, m[q] as usize)));
             }
-            orbits.push(PairOrbit { size, is_diagonal: p == q, merged: usize::MAX, share: 0 });
-            witnesses.push((layout.column(p), layout.column(q)));
+            orbits.push(PairOrbit {
+                size,
+                witness: (p, q),
+                is_diagonal: p == q,
+                merged: usize::MAX,
+                share: 0,
+            });
         }
         let mut pairs = PairOrbits { table, orbits, merged_count: 0 };
-        pairs.merge_symbols(layout, &witnesses);
+        pairs.merge_symbols(layout);
         pairs
     }
 
     /// Every orbit over an orbit of column pairs shows up over any one of those pairs.
-    fn merge_symbols(&mut self, layout: &Layout, witnesses: &[(usize, usize)]) {
+    fn merge_symbols(&mut self, layout: &Layout) {
         let depth = layout.n - 1;
-        for (index, &(left, right)) in witnesses.iter().enumerate() {
+        for index in 0..self.orbits.len() {
+            let [left, right] =
+                <[usize; 2]>::from(self.orbits[index].witness).map(|point| layout.column(point));
             if self.orbits[index].merged != usize::MAX {
                 continue;
             }

@@ -4,7 +4,7 @@ mod congruence;
 pub mod estimate;
 pub mod model;
 pub mod obstruction;
-mod quotient;
+pub mod quotient;
 pub mod row;
 pub mod sampler;
 

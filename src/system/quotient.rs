@@ -89,6 +89,11 @@ impl Quotient {
         Quotient { subgroup_order, blocks, block_of, equation_of, totals }
     }
 
+    /// The equation that a pair of points counts in.
+    pub fn equation(&self, (p, q): (usize, usize)) -> usize {
+        self.equation_of[self.block_of[p] * self.blocks + self.block_of[q]]
+    }
+
     /// Every vector that the row's orbit can add to the equations, or `None` if listing them
     /// would take more than the `work` that is left.
     pub fn contributions(

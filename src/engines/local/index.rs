@@ -46,10 +46,10 @@ impl Index {
         std::hint::black_box(hashes.fold(0, |all, hash| all ^ slot(hash)));
     }
 
-    pub fn insert(&mut self, hashes: &[u64], episode: usize) {
-        for batch in hashes.chunks(BATCH) {
-            self.warm(batch.iter().copied());
-            for &hash in batch {
+    pub fn insert(&mut self, states: &[(u64, u32)], episode: usize) {
+        for batch in states.chunks(BATCH) {
+            self.warm(batch.iter().map(|state| state.0));
+            for &(hash, _) in batch {
                 let (slot, tag) = self.find(hash);
                 if self.slots[slot] == 0 && self.room > 0 {
                     self.slots[slot] = tag | episode as u64;
@@ -59,15 +59,15 @@ impl Index {
         }
     }
 
-    /// One of `hashes` whose negative is stored, and which `confirm(negative, episode)` accepts.
+    /// The hash of a state whose negative is stored, and which `confirm(negative, episode)` accepts.
     pub fn find_opposite(
         &self,
-        hashes: &[u64],
+        states: &[(u64, u32)],
         mut confirm: impl FnMut(u64, usize) -> bool,
     ) -> Option<u64> {
-        hashes.chunks(BATCH).find_map(|batch| {
-            self.warm(batch.iter().map(|hash| hash.wrapping_neg()));
-            batch.iter().copied().find(|hash| {
+        states.chunks(BATCH).find_map(|batch| {
+            self.warm(batch.iter().map(|state| state.0.wrapping_neg()));
+            batch.iter().map(|state| state.0).find(|hash| {
                 let stored = self.slots[self.find(hash.wrapping_neg()).0];
                 stored != 0 && confirm(hash.wrapping_neg(), (stored & EPISODE_MASK) as usize)
             })

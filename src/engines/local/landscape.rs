@@ -3,6 +3,7 @@
 use super::lanes::{Block, LANES, lane};
 use crate::error::{Result, ensure};
 use crate::system::System;
+use crate::system::quotient::Quotient;
 use crate::system::row::RowModel;
 use itertools::Itertools;
 use num_integer::Integer;
@@ -83,7 +84,23 @@ impl Landscape {
     }
 
     pub fn new(system: &System, stage: Stage) -> Landscape {
-        let placings = placings(system, stage);
+        Landscape::with_placings(system, stage, placings(system, stage))
+    }
+
+    /// The symbol stage with only the equations of a quotient.
+    pub fn of_quotient(system: &System, quotient: &Quotient) -> Landscape {
+        let orbits = &system.model.group.pairs.orbits;
+        let mut common = vec![0usize; quotient.totals.len()];
+        for (orbit, divisor) in orbits.iter().zip(system.divisors()) {
+            let lane = quotient.equation(orbit.witness);
+            common[lane] = common[lane].gcd(&(orbit.size * divisor));
+        }
+        let lanes = orbits.iter().map(|orbit| (quotient.equation(orbit.witness), orbit.size));
+        let placings = lanes.map(|(lane, size)| Some((lane, size, common[lane].max(1))));
+        Landscape::with_placings(system, Stage::Symbols, placings.collect())
+    }
+
+    fn with_placings(system: &System, stage: Stage, placings: Vec<Placing>) -> Landscape {
         let width =
             placings.iter().flatten().map(|placing| placing.0 / LANES + 1).max().unwrap_or(1);
         let (mut tables, mut blocks): (Vec<Rc<Table>>, usize) = (Vec::new(), 0);

@@ -49,8 +49,8 @@ pub struct Walker<'a> {
     pub totals: Vec<Block>,
     /// Sums minus totals.
     pub residual: Vec<Block>,
-    /// The hashes of the last episode's cheap neighbours, as many as the capacity allows.
-    pub hashes: Vec<u64>,
+    /// The hash and cost of the last episode's cheap neighbours, as many as the capacity allows.
+    pub met: Vec<(u64, u32)>,
     /// Work done since it was last taken.
     pub work: u64,
     classes: Vec<Class>,
@@ -84,7 +84,7 @@ impl<'a> Walker<'a> {
             parts,
             totals: landscape.totals.clone(),
             residual: landscape.totals.clone(),
-            hashes: Vec::new(),
+            met: Vec::new(),
             work: 0,
             classes: Vec::with_capacity(items),
             members: Vec::with_capacity(items),

@@ -56,7 +56,7 @@ impl Walker<'_> {
     #[inline(always)]
     fn start(&mut self, vectors: impl Vectors, width: usize, random: &mut Random) {
         self.draw_classes(random);
-        self.hashes.clear();
+        self.met.clear();
         self.frozen_until.fill(0);
         for (sum, total) in self.residual.iter_mut().zip(&self.totals) {
             *sum = vectors.minus(Block::default(), *total);
@@ -114,13 +114,13 @@ impl Walker<'_> {
                 random.bits() & MOVE_MASK,
             );
             for index in 0..cheap {
-                let hash = self.hash_after::<WIDTH>(vectors, self.cheap_moves[index]);
+                let (hash, cost) = self.hash_after::<WIDTH>(vectors, self.cheap_moves[index]);
                 if episode.goal == Some(hash) {
                     self.exchange(vectors, width, self.cheap_moves[index]);
                     return true;
                 }
-                if self.hashes.len() < self.hashes.capacity() {
-                    self.hashes.push(hash);
+                if self.met.len() < self.met.capacity() {
+                    self.met.push((hash, cost));
                 }
             }
             let Some(best) = best else { continue };
@@ -186,7 +186,7 @@ impl Walker<'_> {
     }
 
     #[inline(always)]
-    fn hash_after<const WIDTH: usize>(&self, vectors: impl Vectors, code: u64) -> u64 {
+    fn hash_after<const WIDTH: usize>(&self, vectors: impl Vectors, code: u64) -> (u64, u32) {
         let width = if WIDTH == 0 { self.landscape.width } else { WIDTH };
         let (out, into) = positions(code);
         let (a, b) = (self.members[out] as usize, self.members[into] as usize);
@@ -198,15 +198,16 @@ impl Walker<'_> {
             (a - part.offset) * part.table.items + b - part.offset,
             width,
         );
-        let mut products = Products::default();
+        let (mut products, mut squares) = (Products::default(), Products::default());
         for i in 0..width {
             let after = vectors.plus(
                 vectors.minus(self.residual[i], leaving[i]),
                 vectors.minus(entering[i], pair[i]),
             );
             products = vectors.add_products(products, after, self.weights[i]);
+            squares = vectors.add_products(squares, after, after);
         }
-        lanes::hash(products)
+        (lanes::hash(products), vectors.total(squares))
     }
 
     #[inline(always)]
