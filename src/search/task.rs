@@ -214,7 +214,10 @@ impl Worker<'_> {
                 refute(name, reason);
                 continue;
             }
-            let outlook = Outlook::new(&system.estimate());
+            let outlook = match self.solvers.iter().all(|solver| solver.can_refute()) {
+                true => Outlook::for_sat(&system.estimate()),
+                false => Outlook::new(&system.estimate()),
+            };
             candidates.push(OpenPlan {
                 plan,
                 name,
