@@ -29,8 +29,8 @@ fn construct_takes_the_least_lambda() {
         json!({"m": 3, "m_optimal": true, "meets_alpha_bound": true, "optimal": false}),
     );
     assert_eq!(here.counted("oa.txt"), [6, 3, 5, 3]);
-    construct("-k 10 -n 2")
-        .has_fields(json!({"lambda": 7, "deleted_columns": 3, "m_optimal": true}));
+    construct("-k 12 -n 2")
+        .has_fields(json!({"lambda": 7, "deleted_columns": 1, "m_optimal": true}));
     here.run("catalog check --catalog c").exits(0).says("7 entries");
 }
 

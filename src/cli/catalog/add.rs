@@ -1,0 +1,47 @@
+//! `catalog add`
+
+use super::worst;
+use crate::array::verify::verify;
+use crate::catalog::Catalog;
+use crate::catalog::entry::{CheckedEntry, Provenance};
+use crate::cli::output::{archived_line, array_line, array_object, say};
+use crate::cli::{Exit, arguments::Reading};
+use crate::error::Result;
+use serde_json::json;
+use std::path::Path;
+
+pub fn add(
+    catalog: &Catalog,
+    file: &Path,
+    source: Option<String>,
+    reading: &Reading,
+    json: bool,
+) -> Result<Exit> {
+    let source = source.or_else(|| {
+        file.file_name().filter(|name| *name != "-").map(|name| name.to_string_lossy().into_owned())
+    });
+    let mut problems = Vec::new();
+    for (name, mut table) in reading.tables(file)? {
+        let provenance = Provenance { source: source.clone(), ..Provenance::new("added") };
+        match table
+            .take_array()
+            .and_then(verify)
+            .and_then(|array| CheckedEntry::new(&array, None, provenance))
+        {
+            Ok(entry) => {
+                let archived = catalog.archive(&entry)?;
+                let fields = json!({"digest": entry.digest, "entry": archived.path.display().to_string(), "new": archived.is_new});
+                say(match json {
+                    true => array_object(entry.quadruple(), fields).to_string(),
+                    false => format!(
+                        "Verified: {}\n{}",
+                        array_line(entry.quadruple()),
+                        archived_line(&archived)
+                    ),
+                })?;
+            }
+            Err(error) => problems.push(error.about(Path::new(&name))),
+        }
+    }
+    Ok(worst(&problems))
+}

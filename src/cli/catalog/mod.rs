@@ -1,0 +1,157 @@
+//! `catalog`
+
+mod add;
+mod pages;
+mod selection;
+mod view;
+
+use super::arguments::{CatalogFolder, Reading};
+use super::output::{Output, array_line, say};
+use super::{Exit, report};
+use crate::catalog::Catalog;
+use crate::error::{Error, Result};
+use add::add;
+use pages::write_report;
+use selection::Selection;
+use std::path::PathBuf;
+use view::{entry_object, list, show};
+
+/// List, show, export, check, add to, merge and report on a catalog
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  basic-oa catalog list")]
+pub struct CatalogCommand {
+    #[command(subcommand)]
+    action: Action,
+    #[command(flatten)]
+    catalog: CatalogFolder,
+}
+
+#[derive(clap::Subcommand)]
+enum Action {
+    /// List the arrays, smallest first
+    #[command(after_help = "Example:\n  basic-oa catalog list --json")]
+    List {
+        /// Print one JSON object a line
+        #[arg(long)]
+        json: bool,
+    },
+    /// Show how an array is built and where it came from
+    #[command(
+        after_help = "Example:\n  basic-oa catalog show -k 11 -n 5 --latex --svg picture.svg"
+    )]
+    Show {
+        #[command(flatten)]
+        selection: Selection,
+        /// Print the starting rows as LaTeX too
+        #[arg(long)]
+        latex: bool,
+        /// Draw the array as a grid of colours, with its orbits marked
+        #[arg(long, value_name = "FILE")]
+        svg: Option<PathBuf>,
+        /// Print one JSON object
+        #[arg(long)]
+        json: bool,
+    },
+    /// Rebuild, verify and write an array
+    #[command(after_help = "Example:\n  basic-oa catalog export -k 11 -n 5 --output oa.csv")]
+    Export {
+        #[command(flatten)]
+        selection: Selection,
+        #[command(flatten)]
+        output: Output,
+    },
+    /// Rebuild and verify every entry, and name each bad file
+    #[command(after_help = "Example:\n  basic-oa catalog check")]
+    Check,
+    /// Verify the arrays in a file, relabel the repeated row to zeros, and archive them
+    #[command(
+        after_help = "Example:\n  basic-oa catalog add oa.txt --source 'Colbourn, Stinson and Veitch'"
+    )]
+    Add {
+        /// A file in any usual layout, or - for stdin
+        file: PathBuf,
+        /// Whom or what to credit [default: the file's name]
+        #[arg(long, value_name = "TEXT")]
+        source: Option<String>,
+        #[command(flatten)]
+        reading: Reading,
+        /// Print one JSON object an array
+        #[arg(long)]
+        json: bool,
+    },
+    /// Verify other catalogs' entries, and unite them and their logs with this one
+    #[command(after_help = "Example:\n  basic-oa catalog merge my-catalog --catalog united")]
+    Merge {
+        /// The catalogs to read
+        #[arg(required = true, value_name = "DIR")]
+        folders: Vec<PathBuf>,
+    },
+    /// Write the existence table (README.md, table.tex) and its map (map.svg)
+    #[command(after_help = "Example:\n  basic-oa catalog report --output tables")]
+    Report {
+        /// The folder to write to [default: the catalog]
+        #[arg(short, long, value_name = "DIR")]
+        output: Option<PathBuf>,
+    },
+}
+
+impl CatalogCommand {
+    pub fn run(self) -> Result<Exit> {
+        let catalog = self.catalog.open();
+        match self.action {
+            Action::List { json } => list(&catalog.existing()?, json),
+            Action::Show { selection, latex, svg, json } => {
+                show(&selection.find(&catalog.existing()?)?, latex, svg.as_deref(), json)
+            }
+            Action::Export { selection, output } => {
+                let ((stored, array), output) =
+                    (selection.find(&catalog.existing()?)?, output.or_stdout());
+                output.write(&array)?;
+                output
+                    .report(
+                        format!("Verified: {}", array_line(array.quadruple())),
+                        entry_object(&stored),
+                    )
+                    .map(|()| Exit::Done)
+            }
+            Action::Check => check(&catalog.existing()?),
+            Action::Add { file, source, reading, json } => {
+                add(&catalog, &file, source, &reading, json)
+            }
+            Action::Merge { folders } => {
+                let others: Vec<Catalog> = folders
+                    .iter()
+                    .map(|folder| Catalog::new(Some(folder)).existing())
+                    .collect::<Result<_>>()?;
+                catalog.prepare_for_writing()?;
+                let (added, problems) = catalog.merge(&others)?;
+                added.iter().try_for_each(|path| say(format!("Added {}", path.display())))?;
+                say(format!(
+                    "{} entries added, {} files passed over.",
+                    added.len(),
+                    problems.len()
+                ))?;
+                Ok(worst(&problems))
+            }
+            Action::Report { output } => write_report(&catalog.existing()?, output),
+        }
+    }
+}
+
+fn worst(problems: &[Error]) -> Exit {
+    problems.iter().map(report).max().unwrap_or(Exit::Done)
+}
+
+fn check(catalog: &Catalog) -> Result<Exit> {
+    let (mut listing, (logs, unreadable)) = (catalog.read("")?, catalog.logs()?);
+    listing.rebuild(|_| true);
+    listing.problems.extend(unreadable);
+    let exit = worst(&listing.problems);
+    say(format!(
+        "{} entries verified, {} logs read, {} bad files.",
+        listing.entries.len(),
+        logs.len(),
+        listing.problems.len()
+    ))?;
+    Ok(exit)
+}
