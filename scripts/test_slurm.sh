@@ -4,6 +4,14 @@
 # usage: test_slurm.sh PROGRAM
 set -euo pipefail
 
+# The daemons listen on the host name's address, so that must be a loopback one.
+host=$(hostname -s)
+address=$(getent ahostsv4 "$(hostname)" | awk 'NR == 1 { print $1 }') || true
+if [[ $address != 127.* && $host != localhost ]]; then
+    # shellcheck disable=SC2016 # The inner shell expands these.
+    exec unshare --uts sh -c 'hostname localhost && exec "$0" "$@"' "$0" "$@"
+fi
+
 BASIC_OA=$(realpath "${1:?usage: test_slurm.sh PROGRAM}")
 array_script=$(realpath "$(dirname "$0")/slurm_array.sh")
 folder=$(mktemp -d)
@@ -37,12 +45,12 @@ has_said() { [ "$(grep -c "$2" "$1")" -ge "$3" ]; }
 cd "$folder"
 chmod 755 .
 mkdir state spool
-host=$(hostname -s)
 cat >"$SLURM_CONF" <<EOF
 ClusterName=test
-SlurmctldHost=$host(127.0.0.1)
+SlurmctldHost=$host($address)
 SlurmctldPort=16817
 SlurmdPort=16818
+CommunicationParameters=NoInAddrAny,NoCtldInAddrAny
 SlurmUser=root
 AuthInfo=socket=$folder/munge.socket,cred_expire=5
 StateSaveLocation=$folder/state
@@ -57,7 +65,7 @@ SelectType=select/cons_tres
 SelectTypeParameters=CR_CPU
 SchedulerParameters=sched_interval=1,batch_sched_delay=0
 SlurmdParameters=config_overrides
-NodeName=$host NodeAddr=127.0.0.1 CPUs=2 RealMemory=8000
+NodeName=$host NodeAddr=$address CPUs=2 RealMemory=8000
 PartitionName=test Nodes=ALL Default=YES State=UP
 EOF
 

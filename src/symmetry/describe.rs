@@ -89,8 +89,9 @@ fn formula(multiplier: &Multiplier, layout: &Layout, names: &[String]) -> String
             multiplier.images.iter().filter_map(|&image| group.digits(image).nth(index));
         coefficients.zip(names).filter(|(c, _)| *c != 0).map(|(c, name)| times(c, name)).join(" + ")
     };
+    let (from, to) = (names.join(", "), (0..names.len()).map(coordinate).join(", "));
     let mut text =
-        format!("({}) -> ({})", names.join(", "), (0..names.len()).map(coordinate).format(", "));
+        if names.len() == 1 { format!("{from} -> {to}") } else { format!("({from}) -> ({to})") };
     let label = |orbit: usize| match layout.blocks {
         1 => format!("i = {orbit}"),
         blocks if blocks == layout.orbits => format!("j = {orbit}"),

@@ -47,10 +47,12 @@ impl Selection {
             Some((stored, array))
         });
         warn_of(&listing.problems);
+        let advice = match listing.problems.is_empty() {
+            true => "; try `search` or `construct`",
+            false => ", unless it is in a bad file named above",
+        };
         found.ok_or_else(|| {
-            Error::Input(format!(
-                "this catalog has no such array with k = {k}, n = {n}; try `search` or `construct`"
-            ))
+            Error::Input(format!("this catalog has no such array with k = {k}, n = {n}{advice}"))
         })
     }
 }
