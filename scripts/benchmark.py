@@ -10,13 +10,18 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 # The quadruples known to exist before this program, as (k, n). The search is told nothing else.
 LADDER = [(k, 3) for k in (7, 10, 16, 19, 25, 28, 37, 61, 73)]
 LADDER += [(k, 4) for k in (9, 13, 17, 25, 41, 49, 73, 81)]
 LADDER += [(11, 5), (16, 5), (21, 5), (26, 5), (13, 6), (19, 6), (17, 8)]
+# Others with k up to 100 that are known to exist. All but the first four have over 1000 rows.
+BEYOND = [(64, 3), (33, 4), (57, 4), (25, 8), (97, 4), (61, 5), (37, 6), (49, 6), (73, 6), (29, 7)]
+BEYOND += [(49, 8), (97, 8), (19, 9), (21, 10), (31, 10), (41, 10), (25, 12), (53, 13), (29, 14)]
 ENGINES = ["auto", "local", "sat", "cp-sat"]
 
 
@@ -60,18 +65,21 @@ def print_row(cells: list[str]) -> None:
     print("| " + " | ".join(cells) + " |", flush=True)
 
 
-def ladder(options: argparse.Namespace) -> None:
+def compare(options: argparse.Namespace, quadruples: list[tuple[int, int]]) -> None:
     """Median seconds over the seeds for each engine; a dash where the median run found nothing."""
     medians: dict[str, list[float]] = {engine: [] for engine in options.engines}
     peaks = dict.fromkeys(options.engines, 0.0)
     print_row(["k, n", *options.engines])
     print_row(["---", *["--:"] * len(options.engines)])
-    for k, n in LADDER:
+    for k, n in quadruples:
         for engine in options.engines:
-            runs = [attempt(options, engine, k, n, seed + 1) for seed in range(options.seeds)]
-            times = [run.seconds if run.succeeded else math.inf for run in runs]
+            times: list[float] = []
+            # Once half of the runs have failed, so has the median.
+            while len(times) < options.seeds and 2 * times.count(math.inf) < options.seeds:
+                run = attempt(options, engine, k, n, len(times) + 1)
+                times.append(run.seconds if run.succeeded else math.inf)
+                peaks[engine] = max(peaks[engine], run.megabytes)
             medians[engine].append(statistics.median(times))
-            peaks[engine] = max(peaks[engine], *(run.megabytes for run in runs))
         latest = [values[-1] for values in medians.values()]
         print_row([f"{k}, {n}", *("-" if math.isinf(t) else f"{t:.2f}" for t in latest)])
     found = [[t for t in values if math.isfinite(t)] for values in medians.values()]
@@ -107,7 +115,12 @@ def large(options: argparse.Namespace) -> None:
 
 
 def main() -> None:
-    benchmarks = {"ladder": ladder, "threads": threads, "large": large}
+    benchmarks: dict[str, Callable[[argparse.Namespace], None]] = {
+        "ladder": partial(compare, quadruples=LADDER),
+        "beyond": partial(compare, quadruples=BEYOND),
+        "threads": threads,
+        "large": large,
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("benchmark", choices=benchmarks)
     parser.add_argument("--program", default="target/release/basic-oa")
