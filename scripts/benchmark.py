@@ -93,7 +93,8 @@ def threads(options: argparse.Namespace) -> None:
     for k, n in [(43, 3), (45, 4), (125, 4)]:
         rates = []
         for jobs in (1, 2):
-            flags = ["--time", options.time, "--jobs", jobs]
+            # The mix of work changes as a search goes on, so both cover the same stretch of it.
+            flags = ["--time", options.time / jobs, "--jobs", jobs]
             result = json.loads(search(options.program, k, n, *flags).stdout)
             rates.append(result["work"] / result["seconds"] / 1e6)
         one, two = rates
