@@ -88,17 +88,20 @@ def compare(options: argparse.Namespace, quadruples: list[tuple[int, int]]) -> N
     print_row(["peak MB", *(f"{peak:.0f}" for peak in peaks.values())])
 
 
+def work_rate(program: str, k: int, n: int, seconds: float, jobs: int) -> float:
+    result = json.loads(search(program, k, n, "--time", seconds, "--jobs", jobs).stdout)
+    return float(result["work"] / result["seconds"])
+
+
 def threads(options: argparse.Namespace) -> None:
-    """Work a second with one thread and with two, on quadruples that stay open."""
+    """Two threads' work a second over one thread's, on quadruples that stay open."""
+    print_row(["k, n", "same time", "half the time"])
+    print_row(["---", "--:", "--:"])
     for k, n in [(43, 3), (45, 4), (125, 4)]:
-        rates = []
-        for jobs in (1, 2):
-            # The mix of work changes as a search goes on, so both cover the same stretch of it.
-            flags = ["--time", options.time / jobs, "--jobs", jobs]
-            result = json.loads(search(options.program, k, n, *flags).stdout)
-            rates.append(result["work"] / result["seconds"] / 1e6)
-        one, two = rates
-        print(f"({k},{n}): {one:.0f} and {two:.0f} million units a second, ratio {two / one:.2f}")
+        one = work_rate(options.program, k, n, options.time, 1)
+        # The mix of work changes as a search goes on; half the time covers one thread's stretch.
+        two = [work_rate(options.program, k, n, options.time / part, 2) for part in (1, 2)]
+        print_row([f"{k}, {n}", *(f"{rate / one:.2f}" for rate in two)])
 
 
 def large(options: argparse.Namespace) -> None:
