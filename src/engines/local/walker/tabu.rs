@@ -29,6 +29,15 @@ impl Walker<'_> {
     /// Walks, and says whether it reached the goal. It then stands there.
     pub fn run(&mut self, episode: Episode) -> bool {
         #[cfg(target_arch = "x86_64")]
+        if let Some(avx512) = lanes::Avx512::detect() {
+            #[target_feature(enable = "avx512bw,avx512vl")]
+            fn run_avx512(walker: &mut Walker, avx512: lanes::Avx512, episode: Episode) -> bool {
+                walker.run_with(avx512, episode)
+            }
+            // SAFETY: AVX-512 was just detected.
+            return unsafe { run_avx512(self, avx512, episode) };
+        }
+        #[cfg(target_arch = "x86_64")]
         if let Some(avx2) = lanes::Avx2::detect() {
             #[target_feature(enable = "avx2")]
             fn run_avx2(walker: &mut Walker, avx2: lanes::Avx2, episode: Episode) -> bool {
@@ -162,18 +171,12 @@ impl Walker<'_> {
                 let a_until = frozen_until[a as usize];
                 for (code, &b) in ((out << POSITION_BITS | class.split) as u64..).zip(free) {
                     let entering = vector::<WIDTH>(fields, b as usize, width);
-                    let mut squares = Products::default();
-                    for i in 0..width {
-                        let mut after =
-                            vectors.plus(vectors.minus(residual[i], leaving[i]), entering[i]);
-                        if INTERACTING {
-                            after = vectors.minus(
-                                after,
-                                vector::<WIDTH>(pairs, b as usize - part.offset, width)[i],
-                            );
-                        }
-                        squares = vectors.add_products(squares, after, after);
-                    }
+                    let pair = if INTERACTING {
+                        Some(vector::<WIDTH>(pairs, b as usize - part.offset, width))
+                    } else {
+                        None
+                    };
+                    let squares = vectors.squares_after(residual, leaving, entering, pair);
                     let cost = vectors.total(squares).min(MAX_COST);
                     self.cheap_moves[cheap % MAX_CHEAP_MOVES] = code;
                     cheap += usize::from(cost <= threshold);
@@ -226,9 +229,7 @@ impl Walker<'_> {
                 vectors.minus(fields[b * width + i], leaving[b * width + i]),
             );
         }
-        for ((field, gone), new) in fields.iter_mut().zip(leaving).zip(entering) {
-            *field = vectors.plus(vectors.minus(*field, *gone), *new);
-        }
+        vectors.replace(fields, leaving, entering);
         self.members.swap(out, into);
     }
 }

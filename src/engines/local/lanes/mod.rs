@@ -3,6 +3,11 @@
 //! Lanes wrap round, which keeps small residuals exact whatever the sums are. The hot code uses
 //! plain loops: a closure may escape inlining, and with it the caller's vector instructions.
 
+#[cfg(target_arch = "x86_64")]
+mod x86;
+#[cfg(target_arch = "x86_64")]
+pub use x86::{Avx2, Avx512};
+
 use crate::algebra::random::mix;
 
 pub const LANES: usize = 16;
@@ -41,6 +46,34 @@ pub trait Vectors: Copy {
     fn minus(self, a: Block, b: Block) -> Block;
     fn add_products(self, sums: Products, a: Block, b: Block) -> Products;
     fn total(self, sums: Products) -> u32;
+
+    /// The squares of `sums − leaving + entering − pair`, which are all of one length.
+    #[inline(always)]
+    fn squares_after(
+        self,
+        sums: &[Block],
+        leaving: &[Block],
+        entering: &[Block],
+        pair: Option<&[Block]>,
+    ) -> Products {
+        let mut squares = Products::default();
+        for i in 0..sums.len() {
+            let mut after = self.plus(self.minus(sums[i], leaving[i]), entering[i]);
+            if let Some(pair) = pair {
+                after = self.minus(after, pair[i]);
+            }
+            squares = self.add_products(squares, after, after);
+        }
+        squares
+    }
+
+    /// Takes `leaving` from `sums` and adds `entering`.
+    #[inline(always)]
+    fn replace(self, sums: &mut [Block], leaving: &[Block], entering: &[Block]) {
+        for ((sum, gone), new) in sums.iter_mut().zip(leaving).zip(entering) {
+            *sum = self.plus(self.minus(*sum, *gone), *new);
+        }
+    }
 }
 
 /// Plain Rust, which the compiler turns into the target's baseline vectors, such as NEON or SSE2.
@@ -69,78 +102,5 @@ impl Vectors for Portable {
     #[inline(always)]
     fn total(self, sums: Products) -> u32 {
         sums.into_iter().fold(0, i32::wrapping_add) as u32
-    }
-}
-
-#[cfg(target_arch = "x86_64")]
-pub use avx2::Avx2;
-
-// SAFETY, throughout: only `detect` makes an `Avx2`, and blocks and products are 256 plain bits.
-#[cfg(target_arch = "x86_64")]
-#[allow(clippy::missing_transmute_annotations)]
-mod avx2 {
-    use super::{Block, Products, Vectors};
-    use std::arch::x86_64::*;
-    use std::mem::transmute;
-
-    /// Proof that this processor has AVX2.
-    #[derive(Clone, Copy)]
-    pub struct Avx2(());
-
-    impl Avx2 {
-        pub fn detect() -> Option<Avx2> {
-            is_x86_feature_detected!("avx2").then_some(Avx2(()))
-        }
-    }
-
-    impl Vectors for Avx2 {
-        #[inline(always)]
-        fn plus(self, a: Block, b: Block) -> Block {
-            unsafe { transmute(_mm256_add_epi16(transmute(a), transmute(b))) }
-        }
-
-        #[inline(always)]
-        fn minus(self, a: Block, b: Block) -> Block {
-            unsafe { transmute(_mm256_sub_epi16(transmute(a), transmute(b))) }
-        }
-
-        #[inline(always)]
-        fn add_products(self, sums: Products, a: Block, b: Block) -> Products {
-            unsafe {
-                transmute(_mm256_add_epi32(
-                    transmute(sums),
-                    _mm256_madd_epi16(transmute(a), transmute(b)),
-                ))
-            }
-        }
-
-        #[inline(always)]
-        fn total(self, sums: Products) -> u32 {
-            unsafe {
-                let sums: __m256i = transmute(sums);
-                let sums = _mm_add_epi32(
-                    _mm256_castsi256_si128(sums),
-                    _mm256_extracti128_si256::<1>(sums),
-                );
-                let sums = _mm_add_epi32(sums, _mm_shuffle_epi32::<0b0100_1110>(sums));
-                _mm_cvtsi128_si32(_mm_add_epi32(sums, _mm_shuffle_epi32::<0b1011_0001>(sums)))
-                    as u32
-            }
-        }
-    }
-
-    #[test]
-    fn agrees_with_the_portable_code() {
-        fn outcome(vectors: impl Vectors, [a, b, c]: [Block; 3]) -> (Products, u32) {
-            let sums = vectors.add_products([7; 8], vectors.plus(a, b), vectors.minus(a, c));
-            (sums, vectors.total(sums))
-        }
-        let Some(avx2) = Avx2::detect() else { return };
-        let mut random = crate::algebra::random::Random::new(3);
-        for _ in 0..1000 {
-            let blocks =
-                std::array::from_fn(|_| Block(std::array::from_fn(|_| random.bits() as i16)));
-            assert_eq!(outcome(avx2, blocks), outcome(super::Portable, blocks));
-        }
     }
 }
