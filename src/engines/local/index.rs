@@ -20,7 +20,10 @@ impl Index {
             .max(1 << 10)
             .next_power_of_two()
             .min(1 << (memory / size_of::<u64>()).ilog2());
-        Index { slots: vec![0; slots], room: slots / 8 * 5 }
+        let mut index = Index { slots: vec![0; slots], room: slots / 8 * 5 };
+        // A page that is read before it is written faults twice, and stalls the other threads.
+        std::hint::black_box(&mut index.slots).fill(0);
+        index
     }
 
     pub fn room(&self) -> usize {
