@@ -88,8 +88,9 @@ def compare(options: argparse.Namespace, quadruples: list[tuple[int, int]]) -> N
     print_row(["peak MB", *(f"{peak:.0f}" for peak in peaks.values())])
 
 
-def work_rate(program: str, k: int, n: int, seconds: float, jobs: int) -> float:
-    result = json.loads(search(program, k, n, "--time", seconds, "--jobs", jobs).stdout)
+def work_rate(program: str, k: int, n: int, seed: int, seconds: float, jobs: int) -> float:
+    flags = ["--seed", seed, "--time", seconds, "--jobs", jobs]
+    result = json.loads(search(program, k, n, *flags).stdout)
     return float(result["work"] / result["seconds"])
 
 
@@ -98,10 +99,14 @@ def threads(options: argparse.Namespace) -> None:
     print_row(["k, n", "same time", "half the time"])
     print_row(["---", "--:", "--:"])
     for k, n in [(43, 3), (45, 4), (125, 4)]:
-        one = work_rate(options.program, k, n, options.time, 1)
-        # The mix of work changes as a search goes on; half the time covers one thread's stretch.
-        two = [work_rate(options.program, k, n, options.time / part, 2) for part in (1, 2)]
-        print_row([f"{k}, {n}", *(f"{rate / one:.2f}" for rate in two)])
+        ratios: list[list[float]] = []
+        for seed in range(1, options.seeds + 1):
+            rate = partial(work_rate, options.program, k, n, seed)
+            one = rate(options.time, 1)
+            # The mix of work changes as a search goes on; half the time covers the same stretch.
+            ratios.append([rate(options.time / part, 2) / one for part in (1, 2)])
+        medians = map(statistics.median, zip(*ratios, strict=True))
+        print_row([f"{k}, {n}", *(f"{median:.2f}" for median in medians)])
 
 
 def large(options: argparse.Namespace) -> None:
