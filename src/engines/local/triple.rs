@@ -36,14 +36,14 @@ struct List {
 }
 
 impl List {
-    /// Walks for up to `work`, or until the walks bring little that is new.
+    /// Walks for up to `work`, or until the walks bring little that is new. `None` after a stop.
     fn gather(
         side: &mut Side,
         length: usize,
         work: u64,
         random: &mut Random,
         budget: &mut Budget,
-    ) -> List {
+    ) -> Option<List> {
         let (until, mut list) =
             (budget.used + work, List { states: Vec::new(), episodes: Vec::new() });
         let mut ceiling = u32::MAX;
@@ -59,13 +59,17 @@ impl List {
                     episode,
                 }));
             }
+            // Sorting a long list and filling the filters would hold up an interrupt.
+            if budget.stop.is_requested() {
+                return None;
+            }
             budget.spend(8 * list.states.len() as u64);
             list.states.sort_unstable();
             list.states.dedup_by_key(|state| state.hash);
             ceiling = list.keep_cheapest(length).unwrap_or(ceiling);
             let new = list.states.iter().filter(|state| state.episode >= first_episode).count();
             if new <= length / 8 || budget.used >= until.min(budget.limit) {
-                return list;
+                return (!budget.stop.is_requested()).then_some(list);
             }
         }
     }
@@ -162,7 +166,7 @@ pub fn meet(
             let length = length.min((side.bits - rarity).exp2() as usize).max(SHORTEST_LIST);
             List::gather(side, length, work, random, budget)
         })
-        .collect();
+        .collect::<Option<_>>()?;
     let filter = Filter::new(lists[2].states.iter().map(|state| state.hash.wrapping_neg()));
     // A second opinion costs one cache miss, and searching the list costs many.
     let second_opinion = Filter::new(lists[2].states.iter().map(|state| mix(state.hash)));
