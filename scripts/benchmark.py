@@ -19,9 +19,10 @@ from pathlib import Path
 LADDER = [(k, 3) for k in (7, 10, 16, 19, 25, 28, 37, 61, 73)]
 LADDER += [(k, 4) for k in (9, 13, 17, 25, 41, 49, 73, 81)]
 LADDER += [(11, 5), (16, 5), (21, 5), (26, 5), (13, 6), (19, 6), (17, 8)]
-# Others with k up to 100 that are known to exist. All but the first four have over 1000 rows.
-BEYOND = [(64, 3), (33, 4), (57, 4), (25, 8), (97, 4), (61, 5), (37, 6), (49, 6), (73, 6), (29, 7)]
-BEYOND += [(49, 8), (97, 8), (19, 9), (21, 10), (31, 10), (41, 10), (25, 12), (53, 13), (29, 14)]
+# The catalog's others with k up to 100: first those with up to 1000 rows, then the larger ones.
+BEYOND = [(34, 3), (52, 3), (64, 3), (100, 3), (33, 4), (57, 4), (65, 4), (36, 5), (15, 7), (25, 8)]
+BEYOND += [(89, 4), (97, 4), (61, 5), (37, 6), (49, 6), (73, 6), (29, 7), (49, 8), (97, 8), (19, 9)]
+BEYOND += [(21, 10), (31, 10), (41, 10), (81, 10), (89, 11), (25, 12), (53, 13), (29, 14)]
 ENGINES = ["auto", "local", "sat", "cp-sat"]
 
 
