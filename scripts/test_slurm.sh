@@ -80,20 +80,29 @@ slurmd -D -N "$host" >slurmd.log 2>&1 &
 daemons+=($!)
 await is_idle
 
-# The range has easy quadruples, and hard ones that keep the tasks running.
-job=$(sbatch --parsable --array=0-1 --cpus-per-task=1 --output=task%a.out "$array_script" \
-    -k 61..79 -n 3..4 --catalog 'a catalog' --time 20s)
-await has_said task0.out 'round 1' 1
-scontrol requeue "${job}_0"
-await has_said task0.out Interrupted 1
-await scontrol update "JobId=${job}_0" StartTime=now
-await has_said task0.out Finished 1
-await is_drained
+submit() { sbatch --parsable --cpus-per-task=1 --output=task%a.out "$@"; }
+range=(-k 127..160 -n 3 --catalog 'a catalog')
 
-has_said task1.out Finished 1
+# The range has easy quadruples, and hard ones that keep the tasks running.
+job=$(submit --array=1-2 "$array_script" -k 7..160 -n 3 --catalog 'a catalog' --time 10s --jobs 1)
+await has_said task1.out 'round 1' 1
+scontrol requeue "${job}_1"
+await has_said task1.out Interrupted 1
+await scontrol update "JobId=${job}_1" StartTime=now
+await has_said task1.out Finished 1
+await is_drained
+has_said task2.out Finished 1
 [ "$(scontrol show job "$job" | grep -c JobState=COMPLETED)" = 2 ]
-grep -q 'shard 0/2' 'a catalog'/logs/*
-grep -q 'shard 1/2' 'a catalog'/logs/*
-"$BASIC_OA" catalog export -k 61 -n 3 --catalog 'a catalog' --output oa.txt
+"$BASIC_OA" catalog export -k 7 -n 3 --catalog 'a catalog' --output oa.txt
+
+# One task alone, rerun, is the same shard. It ends before Slurm's limit, and requeues itself.
+rm task2.out
+job=$(BASIC_OA_REQUEUES=1 submit --array=2 --time=1:00 "$array_script" "${range[@]}")
+await has_said task2.out Finished 1
+await scontrol update "JobId=${job}_2" StartTime=now
+await has_said task2.out Finished 2
+await is_drained
+scontrol show job "${job}_2" | grep -q JobState=COMPLETED
+[ "$(cat 'a catalog'/logs/* | grep -o 'shard [0-9/]*' | sort -u | xargs)" = 'shard 0/2 shard 1/2' ]
 "$BASIC_OA" catalog check --catalog 'a catalog'
-echo "The job array survived a requeue."
+echo "The job array survived a requeue and its time limit."

@@ -38,7 +38,7 @@ fn a_hard_case_does_not_starve_later_ones() {
 fn signals_save_the_effort_and_the_next_run_carries_on() {
     let here = Scratch::new();
     let mut before = 0;
-    for name in ["INT", "TERM"] {
+    for name in ["INT", "TERM", "HUP"] {
         let (old, batch) = (here.files("c/logs", ".log"), here.start(HARD));
         wait_until(|| here.files("c/logs", ".log").iter().any(|file| !old.contains(file)));
         signal(&batch, name);

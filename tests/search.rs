@@ -217,6 +217,8 @@ fn a_proof_refutes_the_encoded_formula() {
     let formula = here.run(&format!("encode {plan}")).exits(0).out;
     assert!(proof_refutes(&formula, &here.read("p.drat")));
     assert!(!proof_refutes(&formula, "0"));
+    here.run("search -k 7 -n 3 --symmetry Z7xS2:m2.1/3^3 --proof short.drat").exits(1);
+    assert_eq!(here.read("short.drat").lines().last(), Some("0"));
     assert!(here.read(&here.files("c/logs", ".log")[0]).contains("checked_proof"));
     here.run("search -k 5 -n 2 --symmetry cyclic --proof none.drat").exits(0);
     assert!(!here.path("none.drat").exists());

@@ -52,9 +52,26 @@ pub fn binomial(total: u64, chosen: u64) -> BigUint {
     (0..chosen.min(total - chosen)).fold(BigUint::from(1u8), |c, i| c * (total - i) / (i + 1))
 }
 
-/// A number with commas between its thousands.
-pub fn with_commas(value: impl ToString) -> String {
+/// A number in full if it has up to `most` digits, and otherwise cut to three, as in `~1.23e45`.
+pub fn abbreviated(value: &impl ToString, most: usize) -> String {
     let digits = value.to_string();
+    match digits.len() {
+        length if length <= most.max(3) => digits,
+        length => format!("~{}.{}e{}", &digits[..1], &digits[1..3], length - 1),
+    }
+}
+
+/// A number for a message: in full if it fits half a line.
+pub fn readable(value: &impl ToString) -> String {
+    abbreviated(value, 48)
+}
+
+/// As [`readable`], with commas between the thousands.
+pub fn with_commas(value: impl ToString) -> String {
+    let digits = readable(&value);
+    if digits.starts_with('~') {
+        return digits;
+    }
     let mut text = String::new();
     for (index, digit) in digits.chars().enumerate() {
         if index > 0 && (digits.len() - index).is_multiple_of(3) {

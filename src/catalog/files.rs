@@ -27,10 +27,12 @@ pub fn temporary_in(folder: &Path) -> io::Result<NamedTempFile> {
 
 fn written_beside(
     path: &Path,
+    model: Option<&fs::Metadata>,
     write: impl FnOnce(&mut dyn Write) -> Result<()>,
 ) -> Result<NamedTempFile> {
     let failed = Error::io("write", path);
     let mut out = BufWriter::new(temporary_in(folder_of(path)).map_err(&failed)?);
+    _ = model.map(|model| follow(out.get_ref().path(), model));
     write(&mut out).map_err(|error| match error {
         Error::Io { source, .. } => failed(source),
         other => other,
@@ -42,7 +44,9 @@ fn written_beside(
 
 /// Creates a file, and returns false, changing nothing, if there is one of that name.
 pub fn create(path: &Path, text: &str) -> Result<bool> {
-    match written_beside(path, |out| Ok(out.write_all(text.as_bytes())?))?.persist_noclobber(path) {
+    match written_beside(path, None, |out| Ok(out.write_all(text.as_bytes())?))?
+        .persist_noclobber(path)
+    {
         Ok(_) => {
             // Not every platform can sync a folder, and the file is whole either way.
             _ = fs::File::open(folder_of(path)).and_then(|folder| folder.sync_all());
@@ -53,10 +57,76 @@ pub fn create(path: &Path, text: &str) -> Result<bool> {
     }
 }
 
-/// Creates or replaces a file.
+/// What is known of the file that a write would replace. One that is read-only is refused:
+/// renaming over it would succeed, but its owner has said that it is to stay.
+pub fn replaceable(path: &Path) -> Result<Option<fs::Metadata>> {
+    let Ok(old) = path.metadata() else { return Ok(None) };
+    ensure!(
+        !old.permissions().readonly(),
+        Input,
+        "cannot write {}: it is read-only",
+        path.display()
+    );
+    fs::File::options().append(true).open(path).map_err(Error::io("write", path))?;
+    Ok(Some(old))
+}
+
+/// Gives a new file or folder the mode of another, and its group if this user may.
+fn follow(path: &Path, model: &fs::Metadata) -> io::Result<()> {
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::{MetadataExt, chown};
+        _ = chown(path, None, Some(model.gid()));
+        _ = model.is_file().then(|| chown(path, Some(model.uid()), None));
+    }
+    fs::set_permissions(path, model.permissions())
+}
+
+/// Creates a file, or replaces one and keeps its mode.
 pub fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
-    let persisted = written_beside(path, write)?.persist(path);
-    persisted.map(drop).map_err(|failure| Error::io("write", path)(failure.error))
+    let old = replaceable(path)?;
+    let file = written_beside(path, old.as_ref(), write)?;
+    file.persist(path).map(drop).map_err(|failure| Error::io("write", path)(failure.error))
+}
+
+/// Takes every step of saving a file in this folder, renaming included, and leaves nothing.
+pub fn probe(folder: &Path) -> io::Result<()> {
+    let mut file = temporary_in(folder)?;
+    file.write_all(b"probe")?;
+    let renamed = file
+        .path()
+        .with_file_name(format!("{}.probe", file.path().file_name().unwrap_or_default().display()));
+    file.persist_noclobber(&renamed)?;
+    fs::remove_file(renamed)
+}
+
+/// Creates a folder and those above it. Each new one follows its parent and not the umask, so
+/// that colleagues who can write to a catalog can write to all of it.
+pub fn create_folder(path: &Path) -> io::Result<()> {
+    if path.is_dir() {
+        return Ok(());
+    }
+    let parent = folder_of(path);
+    if parent != path {
+        create_folder(parent)?;
+    }
+    match fs::create_dir(path) {
+        Err(_) if path.is_dir() => Ok(()),
+        created => {
+            created?;
+            // Some file systems have no modes, and the folder serves its owner all the same.
+            _ = parent.metadata().map(|model| (!is_public(&model)).then(|| follow(path, &model)));
+            Ok(())
+        }
+    }
+}
+
+/// Whether a folder is like `/tmp`, where everyone keeps things of their own.
+fn is_public(folder: &fs::Metadata) -> bool {
+    #[cfg(unix)]
+    return std::os::unix::fs::MetadataExt::mode(folder) & 0o1002 == 0o1002;
+    #[cfg(not(unix))]
+    false
 }
 
 /// The files with this prefix and extension, sorted. A missing folder has none.

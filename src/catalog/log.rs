@@ -13,7 +13,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 const FORMAT: &str = "basic-oa log";
-const VERSION: u64 = 1;
+const VERSION: u64 = 2;
 const EXTENSION: &str = ".log";
 
 /// What the runs with one seed and shard have spent.
@@ -55,12 +55,15 @@ impl Log {
     }
 
     fn read(path: &Path) -> Result<Log> {
-        let log: Log = files::parse_versioned(&files::read(path)?, FORMAT, VERSION)?;
+        let mut log: Log = files::parse_versioned(&files::read(path)?, FORMAT, VERSION)?;
         ensure!(
             check_shape(log.k, log.n).is_ok() && log.lambda <= MAX_PARAMETER,
             Input,
             "damaged: its parameters make no sense"
         );
+        if std::mem::replace(&mut log.version, VERSION) == 1 {
+            log.history.migrate_from_format_one();
+        }
         Ok(log)
     }
 
@@ -142,7 +145,7 @@ impl Catalog {
     fn write_log(&self, log: &Log, name: &str, replaced: &[PathBuf]) -> Result<bool> {
         let path =
             self.log_folder().join(format!("{}{name}{EXTENSION}", name_prefix(log.quadruple())));
-        std::fs::create_dir_all(self.log_folder())
+        files::create_folder(&self.log_folder())
             .map_err(Error::io("create", &self.log_folder()))?;
         let created = files::create(&path, &files::to_text(log)?)?;
         if created || Log::read(&path).is_ok_and(|found| found == *log) {

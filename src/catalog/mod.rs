@@ -65,9 +65,7 @@ impl Catalog {
 
     /// Creates the folder, and finds out now whether a find could be saved.
     pub fn prepare_for_writing(&self) -> Result<()> {
-        let probe =
-            std::fs::create_dir_all(&self.folder).and_then(|()| files::temporary_in(&self.folder));
-        let probe = probe.and_then(|mut file| std::io::Write::write_all(&mut file, b"probe"));
+        let probe = files::create_folder(&self.folder).and_then(|()| files::probe(&self.folder));
         probe.map_err(Error::io("write to the catalog", &self.folder))
     }
 
@@ -121,7 +119,7 @@ impl Catalog {
     }
 
     fn archive_text(&self, entry: &CheckedEntry, text: &str) -> Result<Archived> {
-        std::fs::create_dir_all(&self.folder).map_err(Error::io("create", &self.folder))?;
+        files::create_folder(&self.folder).map_err(Error::io("create", &self.folder))?;
         let mut copy = 1;
         loop {
             let suffix = if copy == 1 { String::new() } else { format!("-{copy}") };

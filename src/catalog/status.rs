@@ -57,12 +57,7 @@ pub fn least_known_lambda(quadruple: Quadruple, entries: &[Stored]) -> Option<(B
     Some((choice.size.lambda, method))
 }
 
-/// A number in full if it is short, and otherwise cut to three digits, as in `~1.23e45`.
+/// A λ for a table.
 pub fn abbreviated(value: &BigUint) -> String {
-    let digits = value.to_string();
-    if digits.len() <= 12 {
-        digits
-    } else {
-        format!("~{}.{}e{}", &digits[..1], &digits[1..3], digits.len() - 1)
-    }
+    crate::algebra::numbers::abbreviated(value, 12)
 }

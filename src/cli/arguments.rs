@@ -1,8 +1,9 @@
 //! Arguments that several commands share.
 
+use super::output::note;
 use crate::catalog::Catalog;
 use crate::error::{Error, Result};
-use crate::formats::read::{ReadOptions, read_tables, table::Table};
+use crate::formats::read::{Blocks, ReadOptions, read_tables, table::Table};
 use crate::parameters::enumerate::Filter;
 use crate::parameters::{Quadruple, bounds::Bounds, check_shape};
 use crate::search::{Engine, SearchOptions};
@@ -153,6 +154,9 @@ pub struct Reading {
     /// Which of the file's arrays to take, counted from 1 [default: each]
     #[arg(long, value_name = "I")]
     array: Option<usize>,
+    /// What blank lines, comments and titles between rows mean [default: told from the rows]
+    #[arg(long, value_enum)]
+    blocks: Option<Blocks>,
 }
 
 #[derive(Clone)]
@@ -178,9 +182,10 @@ impl Reading {
         let options = ReadOptions {
             columns: self.columns.clone().map(|list| list.0),
             transpose: self.transpose,
+            blocks: self.blocks,
         };
         let tables = read_tables(path, &options)?;
-        let count = tables.len();
+        let (count, mut about_file) = (tables.len(), tables[0].file_notes.to_vec());
         if self.array.is_some_and(|wanted| !(1..=count).contains(&wanted)) {
             return Err(Error::Input(format!("--array must be from 1 to {count}")).about(path));
         }
@@ -194,10 +199,8 @@ impl Reading {
             } else {
                 path.display().to_string()
             };
-            table
-                .notes
-                .iter()
-                .for_each(|note| super::output::note(format!("note: {name}: {note}")));
+            about_file.drain(..).for_each(|text| note(format!("note: {}: {text}", path.display())));
+            table.notes.iter().for_each(|text| note(format!("note: {name}: {text}")));
             chosen.push((name, table));
         }
         Ok(chosen)

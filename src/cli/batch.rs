@@ -17,9 +17,10 @@ const CALM_SECONDS: u64 = 60;
 /// Search all open quadruples in a range, in rounds of growing effort
 ///
 /// Only those with m > 1 are searched unless -m says otherwise. The same command carries on where
-/// it stopped. It exits 3 if any stay open.
+/// it stopped. It exits 3 if any stay open, which means not in this catalog.
 #[derive(clap::Args)]
 #[command(
+    args_override_self = true,
     after_help = "Example:\n  basic-oa batch -n 3..5 --max-rows 200 --time 5s --catalog my-catalog"
 )]
 pub struct BatchCommand {
@@ -129,12 +130,17 @@ impl BatchCommand {
             tally.too_large,
             tally.visits,
             tally.refuted,
-            if tally.open.is_empty() { "" } else { " Open means undecided, not impossible." }
+            if tally.open.is_empty() {
+                ""
+            } else {
+                " Open means not in this catalog; it does not mean impossible."
+            }
         );
         if self.json {
             note(summary)
         } else {
-            say(summary)?
+            // After a hangup there is no terminal to write to.
+            say(summary).or_else(|error| if interrupted { Ok(()) } else { Err(error) })?
         }
         Ok(match tally.open.len() + tally.too_large {
             _ if interrupted => Exit::Interrupted,

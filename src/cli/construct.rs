@@ -52,7 +52,7 @@ fn read_matrix(path: &Path) -> Result<Blueprint> {
         path.display(),
         tables.len()
     );
-    tables[0].notes.iter().for_each(|text| note(format!("note: {}: {text}", path.display())));
+    tables[0].all_notes().iter().for_each(|text| note(format!("note: {}: {text}", path.display())));
     let signs = tables[0].signs().ok_or_else(|| {
         Error::Input("a Hadamard matrix has two symbols: + and -, or 1 and -1".into())
     });

@@ -9,6 +9,9 @@ use crate::parameters::enumerate::list;
 use serde_json::json;
 
 /// List the basic quadruples, smallest array first, with what is known of each
+///
+/// The status open means: not in this catalog, and neither built nor ruled out by a theorem that
+/// this program knows. The literature may have such an array.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  basic-oa feasible -n 3..5 -m 2.. --max-rows 300")]
 pub struct Feasible {

@@ -16,7 +16,7 @@ mod verify;
 
 use crate::error::{Error, Result};
 use clap::{CommandFactory, Parser, Subcommand};
-use std::io::{IsTerminal, Write};
+use std::io::IsTerminal;
 use std::process::ExitCode;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -89,7 +89,7 @@ impl Command {
                 // The generator panics on a closed pipe, so it writes to memory.
                 let mut script = Vec::new();
                 clap_complete::generate(shell, &mut Cli::command(), "basic-oa", &mut script);
-                std::io::stdout().write_all(&script)?;
+                output::write_to("-".as_ref(), |out| Ok(out.write_all(&script)?))?;
                 Ok(Exit::Done)
             }
         }
@@ -99,7 +99,6 @@ impl Command {
 /// Tells the user of an error, and gives its exit code.
 fn report(error: &Error) -> Exit {
     match error {
-        Error::Io { source, .. } if source.kind() == std::io::ErrorKind::BrokenPipe => Exit::Done,
         Error::Impossible(reason) => {
             output::note(reason);
             Exit::No

@@ -21,9 +21,17 @@ fn printable(text: impl Display) -> String {
     text.to_string().replace(|c: char| c.is_control() && c != '\n', " ")
 }
 
+/// A reader that stops early, as `head` does, is no failure, and must not change the verdict.
+fn unless_closed(result: Result<()>) -> Result<()> {
+    match result {
+        Err(Error::Io { source, .. }) if source.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        result => result,
+    }
+}
+
 /// Writes a result to stdout.
 pub fn say(text: impl Display) -> Result<()> {
-    Ok(writeln!(io::stdout(), "{}", printable(text))?)
+    unless_closed(writeln!(io::stdout(), "{}", printable(text)).map_err(Error::from))
 }
 
 /// Writes to stderr. If that fails there is nowhere left to say so.
@@ -40,30 +48,63 @@ pub fn one_line(text: &str) -> String {
     text.replace(char::is_control, " ")
 }
 
+/// What a path that is given for output stands for.
+#[derive(PartialEq)]
+enum Destination {
+    Stdout,
+    /// A device, a pipe or an open descriptor. It is added to, never emptied.
+    Stream,
+    /// A regular file, with symbolic links followed.
+    File(PathBuf),
+}
+
+fn destination(path: &Path) -> Destination {
+    const MOST_LINKS: usize = 40;
+    let mut path = path.to_path_buf();
+    for _ in 0..MOST_LINKS {
+        if ["-", "/dev/stdout", "/dev/fd/1", "/proc/self/fd/1"]
+            .iter()
+            .any(|name| path == Path::new(name))
+        {
+            return Destination::Stdout;
+        }
+        if path.starts_with("/dev/fd") || path.starts_with("/proc") {
+            return Destination::Stream;
+        }
+        let Ok(target) = path.read_link() else { break };
+        path = files::folder_of(&path).join(target);
+    }
+    match path.symlink_metadata() {
+        Ok(metadata) if !metadata.is_file() => Destination::Stream,
+        _ => Destination::File(path),
+    }
+}
+
+/// Whether writing to this path takes stdout, so that the summary must go to stderr.
+pub fn is_stdout(path: &Path) -> bool {
+    destination(path) == Destination::Stdout
+}
+
 /// Writes to a file, or to stdout for `-`. A regular file appears whole or not at all.
 pub fn write_to(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
-    let stream: Box<dyn Write> = match path.symlink_metadata() {
-        _ if path == Path::new("-") => Box::new(io::stdout().lock()),
-        Ok(metadata) if !metadata.is_file() => {
-            Box::new(std::fs::File::create(path).map_err(Error::io("write", path))?)
-        }
-        _ => return files::replace(path, write),
+    let stream: Box<dyn Write> = match destination(path) {
+        Destination::Stdout => Box::new(io::stdout().lock()),
+        Destination::Stream => Box::new(
+            std::fs::File::options().append(true).open(path).map_err(Error::io("write", path))?,
+        ),
+        Destination::File(path) => return files::replace(&path, write),
     };
     let mut out = BufWriter::with_capacity(1 << 16, stream);
-    write(&mut out)?;
-    Ok(out.flush()?)
+    unless_closed(write(&mut out).and_then(|()| Ok(out.flush()?)))
 }
 
 /// Finds out before a long computation whether its file could be written.
 pub fn check_writable(path: &Path) -> Result<()> {
     ensure!(!path.is_dir(), Input, "cannot write {}: it is a folder", path.display());
-    let is_stream =
-        path == Path::new("-") || path.symlink_metadata().is_ok_and(|metadata| !metadata.is_file());
-    if !is_stream {
-        files::temporary_in(files::folder_of(path))
-            .map_err(|cause| Error::io("write", path)(cause.kind().into()))?;
-    }
-    Ok(())
+    let Destination::File(file) = destination(path) else { return Ok(()) };
+    files::replaceable(&file)?;
+    files::probe(files::folder_of(&file))
+        .map_err(|cause| Error::io("write", path)(cause.kind().into()))
 }
 
 #[derive(Args)]
@@ -102,7 +143,7 @@ impl Output {
     /// Prints a result, on stderr if the array has taken stdout.
     pub fn report(&self, text: impl Display, object: Value) -> Result<()> {
         let line = if self.json { object.to_string() } else { text.to_string() };
-        if self.path() == Some(Path::new("-")) {
+        if self.path().is_some_and(is_stdout) {
             note(line);
             return Ok(());
         }

@@ -7,13 +7,25 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-/// A flag that SIGINT and SIGTERM raise.
+/// A flag that SIGINT, SIGTERM and SIGHUP raise.
 pub fn interrupt_flag() -> Result<Arc<AtomicBool>> {
     let flag = Arc::new(AtomicBool::new(false));
     for signal in [SIGINT, SIGTERM] {
         signal_hook::flag::register(signal, flag.clone())?;
     }
+    #[cfg(unix)]
+    if !ignores_hangups() {
+        signal_hook::flag::register(signal_hook::consts::SIGHUP, flag.clone())?;
+    }
     Ok(flag)
+}
+
+/// Whether this process was started by `nohup`, and so is to outlive its terminal. A child
+/// inherits the ignored signal, so a shell survives sending it to itself just then.
+#[cfg(unix)]
+fn ignores_hangups() -> bool {
+    let status = std::process::Command::new("/bin/sh").args(["-c", "kill -s HUP $$"]).status();
+    status.is_ok_and(|status| status.success())
 }
 
 pub fn whole_seconds(time: Duration) -> humantime::FormattedDuration {

@@ -8,14 +8,19 @@ use crate::search::named::with_group;
 use crate::symmetry::{Target, families::GroupStream};
 use crate::system::{model::GroupModel, obstruction::Verdict};
 use serde_json::{Value, json};
+use std::time::{Duration, Instant};
 
 /// About a millisecond of obstruction tests for each plan.
 const EFFORT: u64 = 1 << 19;
 
+/// How long the listing may be silent before it says that it is still at work.
+const QUIET_TIME: Duration = Duration::from_secs(2);
+
 /// List plans by name, with their sizes
 ///
 /// The groups come in the order in which the search meets them. A plan's slack is log2 of the
-/// number of solutions that chance would give it.
+/// number of solutions that chance would give it. A plan is open if no quick test refutes it; that
+/// is no word on the literature, nor on whether its array is in this catalog.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  basic-oa symmetries -k 19 -n 3 --limit 10")]
 pub struct Symmetries {
@@ -51,7 +56,16 @@ impl Symmetries {
             })?;
         } else {
             let mut stream = GroupStream::new(target.k, target.n);
+            let (started, mut next_note) = (Instant::now(), QUIET_TIME);
             while left > 0 && !stream.is_finished() {
+                if started.elapsed() > next_note {
+                    note(format!(
+                        "{} plans listed after {} s; still drawing groups",
+                        self.limit - left,
+                        next_note.as_secs()
+                    ));
+                    next_note = 2 * started.elapsed();
+                }
                 if let Some((_, group)) = stream.draw() {
                     let model = GroupModel::new(target, &group, None);
                     self.list(&model, model.plans(), &mut left)?;

@@ -36,11 +36,13 @@ impl Verify {
                 Vec::new()
             });
             for (name, table) in tables {
+                let notes = table.all_notes();
                 match judge(table) {
                     Ok((verdict, text, object)) => {
                         exit = exit.max(verdict);
                         say(if self.json {
-                            super::output::extended(object, json!({"file": name})).to_string()
+                            super::output::extended(object, json!({"file": name, "notes": notes}))
+                                .to_string()
                         } else {
                             format!("{name}: {text}")
                         })?;
@@ -121,13 +123,17 @@ impl DeleteColumns {
     pub fn run(self) -> Result<Exit> {
         let output = self.output.or_stdout();
         output.check()?;
-        let whole = self.reading.one_table(&self.file)?.take_array().and_then(verify);
+        let mut table = self.reading.one_table(&self.file)?;
+        let whole = table.take_array().and_then(verify);
         let array = whole.map_err(|error| error.about(&self.file))?.delete_columns(self.count)?;
         output.write(&array)?;
         let quadruple = array.quadruple();
         output.report(
             format!("Verified: {}", array_line(quadruple)),
-            array_object(quadruple, json!({"deleted_columns": self.count})),
+            array_object(
+                quadruple,
+                json!({"deleted_columns": self.count, "notes": table.all_notes()}),
+            ),
         )?;
         Ok(Exit::Done)
     }

@@ -31,6 +31,8 @@ pub enum Attempt {
     Unfinished,
     /// Not even a promising pattern of ∞'s turned up.
     NoPattern,
+    /// The solver stopped by itself and decided nothing. It is not asked about this plan again.
+    GaveUp,
 }
 
 /// Tells the engines to stop early.
@@ -82,6 +84,11 @@ impl<'a> Budget<'a> {
 pub trait Solver: Sync {
     /// The name that a catalog entry records.
     fn name(&self) -> &'static str;
+
+    /// The name under which a log keeps this solver's unchecked word.
+    fn identity(&self) -> String {
+        self.name().into()
+    }
 
     /// Whether enough work always ends in a solution or a refutation.
     fn can_refute(&self) -> bool;

@@ -1,5 +1,7 @@
 //! Arrays as files: other people's in, their tools' out.
 
+#[cfg(test)]
+mod printout_tests;
 pub mod read;
 #[cfg(test)]
 mod tests;

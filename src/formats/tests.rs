@@ -84,7 +84,7 @@ fn every_layout_gives_the_same_array() {
         latin1,
     ] {
         assert_eq!(read_with(&bytes, &ReadOptions::default()).unwrap().digest(), expected.digest());
-        assert_eq!(parse_tables(&bytes, &ReadOptions::default()).unwrap()[0].notes.len(), 2);
+        assert_eq!(parse_tables(&bytes, &ReadOptions::default()).unwrap()[0].all_notes().len(), 2);
     }
 }
 
@@ -138,12 +138,16 @@ fn doubtful_files_name_the_cause() {
         );
     }
     assert!(
-        read_with(transposed.as_bytes(), &ReadOptions { transpose: true, columns: None }).is_ok()
+        read_with(
+            transposed.as_bytes(),
+            &ReadOptions { transpose: true, ..ReadOptions::default() }
+        )
+        .is_ok()
     );
     assert!(
         read_with(
             responses.as_bytes(),
-            &ReadOptions { transpose: false, columns: Some(vec![1, 2, 3, 4]) }
+            &ReadOptions { columns: Some(vec![1, 2, 3, 4]), ..ReadOptions::default() }
         )
         .is_ok()
     );
@@ -191,7 +195,10 @@ fn random_and_mutated_files_are_handled() {
             ];
             bytes.splice(at..end, random.pick(&pieces).iter().copied());
         }
-        match read_with(&bytes, &ReadOptions { transpose: round % 7 == 0, columns: None }) {
+        match read_with(
+            &bytes,
+            &ReadOptions { transpose: round % 7 == 0, ..ReadOptions::default() },
+        ) {
             Ok(array) => accepted += usize::from(array.quadruple().rows() == 9),
             Err(error) => refused += usize::from(!error.to_string().is_empty()),
         }

@@ -20,7 +20,6 @@ use crate::symmetry::{Target, families::GroupStream, group::Group};
 use crate::system::{Solution, System};
 use history::History;
 use queue::Queue;
-use std::collections::BTreeMap;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
@@ -159,8 +158,7 @@ pub struct Context<'a> {
 
 impl Default for Context<'_> {
     fn default() -> Self {
-        static NOTHING: History =
-            History { closed_groups: BTreeMap::new(), plans: BTreeMap::new() };
+        static NOTHING: History = History::EMPTY;
         Context {
             interrupt: None,
             shard: Shard::WHOLE,
@@ -222,8 +220,7 @@ fn search_with(
     ensure!((1..=MAX_JOBS).contains(&options.jobs), Input, "--jobs must be from 1 to {MAX_JOBS}");
     let started = Instant::now();
     let stream = options.symmetry.is_none().then(|| GroupStream::new(target.k, target.n));
-    let mut queue =
-        Queue::new(stream, solvers.iter().any(|solver| solver.can_refute()), options.seed);
+    let mut queue = Queue::new(stream, solvers, options.seed);
     let mut is_one_plan = false;
     if let Some(name) = &options.symmetry {
         let spec = named::with_group(target, name, |model, only_plan| {
@@ -234,6 +231,7 @@ fn search_with(
             Ok(GroupSpec { only_plan, ..GroupSpec::new(group) })
         })?;
         is_one_plan = spec.only_plan.is_some();
+        queue.is_one_run = is_one_plan && options.solver.is_some();
         queue.add_group(spec, 0.0);
     }
     let (ended, found) = (AtomicBool::new(false), OnceLock::new());
@@ -248,6 +246,7 @@ fn search_with(
     let worker = Worker {
         target,
         solvers,
+        identities: solvers.iter().map(|solver| solver.identity()).collect(),
         known: context.known,
         shard: context.shard,
         stop,

@@ -67,10 +67,13 @@ pub fn prove(
             Attempt::Solved(solution) => {
                 Outcome::Found(Box::new(Find::new(system, &solution, "sat")?))
             }
-            Attempt::Unfinished | Attempt::NoPattern => Outcome::OutOfTime,
+            Attempt::Unfinished | Attempt::NoPattern | Attempt::GaveUp => Outcome::OutOfTime,
             Attempt::Refuted(evidence, reason) => {
                 statistics.refuted_by_solver = 1;
-                history.record(plan.clone(), PlanRecord { refuted_by: Some(evidence), work: 0 });
+                history.record(
+                    plan.clone(),
+                    PlanRecord { refuted_by: Some(evidence), ..PlanRecord::default() },
+                );
                 Outcome::Refuted(Refutation { plan, evidence, reason })
             }
         };

@@ -40,6 +40,7 @@ struct Entry {
     setup: u64,
     /// Plans that are neither refuted nor dropped for want of room.
     unrefuted: usize,
+    rests_on_word: bool,
     key: Option<i64>,
 }
 
@@ -55,6 +56,9 @@ pub struct Queue {
     search_work: u64,
     /// Whether a complete solver takes turns, so that no plan is given up.
     persistent: bool,
+    refuter: Option<String>,
+    /// Whether the one plan gets all the time in one slice.
+    pub is_one_run: bool,
     seed: u64,
     pub statistics: Statistics,
     pub history: History,
@@ -77,7 +81,11 @@ impl Entry {
 }
 
 impl Queue {
-    pub fn new(stream: Option<GroupStream>, persistent: bool, seed: u64) -> Queue {
+    pub fn new(
+        stream: Option<GroupStream>,
+        solvers: &[&dyn crate::engines::Solver],
+        seed: u64,
+    ) -> Queue {
         Queue {
             stream: stream.map(Box::new),
             entries: Vec::new(),
@@ -86,7 +94,12 @@ impl Queue {
             survey_work: 0,
             search_work: 0,
             discovery_work: 0,
-            persistent,
+            persistent: solvers.iter().any(|solver| solver.can_refute()),
+            refuter: solvers
+                .iter()
+                .find(|solver| solver.can_refute())
+                .map(|solver| solver.identity()),
+            is_one_run: false,
             seed,
             statistics: Statistics::default(),
             history: History::default(),
@@ -96,7 +109,14 @@ impl Queue {
     pub fn add_group(&mut self, group: GroupSpec, key: f64) {
         self.statistics.groups += 1;
         let key = key + group.handicap;
-        self.entries.push(Entry { group, plans: Vec::new(), setup: 0, unrefuted: 0, key: None });
+        self.entries.push(Entry {
+            group,
+            plans: Vec::new(),
+            setup: 0,
+            unrefuted: 0,
+            rests_on_word: false,
+            key: None,
+        });
         self.set_key(self.entries.len() - 1, Some(key));
     }
 
@@ -161,7 +181,7 @@ impl Queue {
             {
                 continue;
             }
-            let work = entry.slice(plan, self.persistent);
+            let work = if self.is_one_run { 1 << 56 } else { entry.slice(plan, self.persistent) };
             let plan = &mut entry.plans[position];
             let identity =
                 [self.seed, entry.group.number as u64, position as u64, plan.turns.into()];
@@ -177,7 +197,8 @@ impl Queue {
             (plan.spent, plan.turns, granted) =
                 (plan.spent.saturating_add(work), plan.turns + 1, granted + work);
             self.statistics.plans_tried += u64::from(plan.turns == 1);
-            plan.is_open = self.persistent || (plan.spent as f64).log2() < plan.outlook.exhaustion;
+            plan.is_open = !self.is_one_run
+                && (self.persistent || (plan.spent as f64).log2() < plan.outlook.exhaustion);
         }
         self.search_work = self.search_work.saturating_add(granted);
         let task = Task::Search(index, entry.group.clone(), slices);
@@ -193,11 +214,20 @@ impl Queue {
                 self.stream = (!stream.is_finished()).then_some(stream);
                 groups.into_iter().for_each(|(group, key)| self.add_group(group, key));
             }
-            Report::Surveyed { index, stabilisers, plans, unrefuted, refuted, setup } => {
+            Report::Surveyed {
+                index,
+                stabilisers,
+                plans,
+                unrefuted,
+                refuted,
+                rests_on_word,
+                setup,
+            } => {
                 self.survey_work += work;
                 self.statistics.plans += (unrefuted + refuted.len()) as u64;
                 refuted.into_iter().for_each(|refutation| self.note(refutation, 0));
                 let entry = &mut self.entries[index];
+                entry.rests_on_word = rests_on_word;
                 entry.group.stabilisers = Some(stabilisers);
                 (entry.plans, entry.unrefuted, entry.setup) = (plans, unrefuted, setup);
                 self.settle(index);
@@ -231,6 +261,7 @@ impl Queue {
             SliceResult::Refuted(evidence, reason) => {
                 plan.is_open = false;
                 entry.unrefuted -= 1;
+                entry.rests_on_word |= evidence == Evidence::SolverWord;
                 let (refutation, spent) = (
                     Refutation { plan: std::mem::take(&mut plan.name), evidence, reason },
                     plan.spent,
@@ -248,7 +279,11 @@ impl Queue {
         }
         self.history.record(
             refutation.plan.clone(),
-            PlanRecord { refuted_by: Some(refutation.evidence), work },
+            PlanRecord {
+                refuted_by: Some(refutation.evidence),
+                solvers: self.refuter.iter().cloned().collect(),
+                work,
+            },
         );
         if self.statistics.refuted_by_arithmetic.is_multiple_of(4096) {
             self.history.trim();
@@ -260,11 +295,11 @@ impl Queue {
         self.reschedule(index);
         let entry = &mut self.entries[index];
         if entry.unrefuted == 0 && entry.group.is_from_stream {
-            self.history
-                .closed_groups
-                .entry(STREAM_VERSION)
-                .or_default()
-                .insert(entry.group.number);
+            self.history.close(
+                STREAM_VERSION,
+                entry.group.number,
+                self.refuter.as_deref().filter(|_| entry.rests_on_word),
+            );
         }
     }
 
@@ -272,8 +307,10 @@ impl Queue {
     pub fn record_undecided(&mut self) {
         let plans = self.entries.iter().flat_map(|entry| &entry.plans);
         for plan in plans.filter(|plan| plan.turns > 0 && !plan.name.is_empty()) {
-            self.history
-                .record(plan.name.clone(), PlanRecord { refuted_by: None, work: plan.spent });
+            self.history.record(
+                plan.name.clone(),
+                PlanRecord { work: plan.spent, ..PlanRecord::default() },
+            );
         }
         self.history.trim();
         let tried = self

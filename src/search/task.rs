@@ -103,6 +103,7 @@ pub enum Report {
         plans: Vec<OpenPlan>,
         unrefuted: usize,
         refuted: Vec<Refutation>,
+        rests_on_word: bool,
         setup: u64,
     },
     Searched(usize, Vec<(usize, SliceResult)>),
@@ -114,6 +115,8 @@ pub struct Worker<'a> {
     pub target: Target,
     /// They take turns on each plan.
     pub solvers: &'a [&'a dyn Solver],
+    /// Their names in a log.
+    pub identities: Vec<String>,
     pub known: &'a History,
     pub shard: Shard,
     pub stop: Stop<'a>,
@@ -171,12 +174,7 @@ impl Worker<'_> {
         let (before, mut groups) = (stream.work, Vec::new());
         while stream.work < before + DISCOVERY_WORK && !stream.is_finished() {
             let Some((number, group)) = stream.draw() else { continue };
-            if self
-                .known
-                .closed_groups
-                .get(&STREAM_VERSION)
-                .is_some_and(|closed| closed.contains(number))
-            {
+            if self.known.is_closed_for(STREAM_VERSION, number, &self.identities) {
                 continue;
             }
             // Each shard favours its own groups. The best of the others it tries with its own seeds.
@@ -196,13 +194,15 @@ impl Worker<'_> {
         let group_name = model.group.to_string();
         let listed = spec.only_plan.clone().map_or_else(|| model.plans(), |plan| vec![plan]);
         let (mut candidates, mut refuted, mut unrefuted) = (Vec::new(), Vec::new(), listed.len());
+        let mut rests_on_word = false;
         let mut refute = |plan: String, reason: String| {
             refuted.push(Refutation { plan, evidence: Evidence::Arithmetic, reason })
         };
         for plan in listed.into_iter().take_while(|_| !self.stop.is_requested()) {
             let name = format!("{group_name}/{}", plan_label(&plan, &model.stabilisers));
-            let record = self.known.plans.get(&name).copied().unwrap_or_default();
-            if record.refuted_by.is_some() {
+            let record = self.known.plans.get(&name).cloned().unwrap_or_default();
+            if record.is_settled_for(&self.identities) {
+                rests_on_word |= record.refuted_by == Some(Evidence::SolverWord);
                 unrefuted -= 1;
                 continue;
             }
@@ -264,6 +264,7 @@ impl Worker<'_> {
             plans,
             unrefuted: unrefuted - refuted.len(),
             refuted,
+            rests_on_word,
             setup,
         })
     }
@@ -321,6 +322,7 @@ impl Worker<'_> {
                 );
                 (self.on_find)(Find::new(system, &solution, solver.name())?)
             }
+            Attempt::GaveUp => return Ok(SliceResult::Abandoned),
             Attempt::Unfinished | Attempt::NoPattern => {}
         }
         Ok(SliceResult::Unfinished { vetted, stalled, granted: slice.work, used: budget.used })

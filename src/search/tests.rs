@@ -210,7 +210,10 @@ fn a_resumed_search_skips_what_is_refuted() {
     assert!(known.closed_groups[&STREAM_VERSION].numbers().count() > 10);
     known.record(
         first[0].clone(),
-        history::PlanRecord { refuted_by: Some(crate::Evidence::SolverWord), work: 0 },
+        history::PlanRecord {
+            refuted_by: Some(crate::Evidence::CheckedProof),
+            ..Default::default()
+        },
     );
     let (second, resumed) = plans_tried(basic(43, 3), Engine::Auto, Shard::WHOLE, &known);
     assert!(

@@ -30,7 +30,7 @@ pub fn add(
         {
             Ok(entry) => {
                 let archived = catalog.archive(&entry)?;
-                let fields = json!({"digest": entry.digest, "entry": archived.path.display().to_string(), "new": archived.is_new});
+                let fields = json!({"digest": entry.digest, "entry": archived.path.display().to_string(), "new": archived.is_new, "notes": table.all_notes()});
                 say(match json {
                     true => array_object(entry.quadruple(), fields).to_string(),
                     false => format!(

@@ -27,7 +27,7 @@ pub fn write_report(catalog: &Catalog, folder: Option<PathBuf>) -> Result<Exit> 
             path.display()
         );
     }
-    std::fs::create_dir_all(&folder).map_err(Error::io("create", &folder))?;
+    files::create_folder(&folder).map_err(Error::io("create", &folder))?;
     pages.iter().try_for_each(|(path, text)| {
         files::replace(path, |out| Ok(out.write_all(text.as_bytes())?))
     })?;

@@ -5,7 +5,7 @@ use crate::array::verify::Verified;
 use crate::catalog::{Catalog, Stored, entry::Source, report::picture::picture};
 use crate::cli::Exit;
 use crate::cli::output::{
-    array_line, array_object, development_text, note, one_line, say, write_to,
+    array_line, array_object, development_text, is_stdout, note, one_line, say, write_to,
 };
 use crate::error::{Error, Result};
 use crate::formats::write::latex_starting_rows;
@@ -93,7 +93,7 @@ pub fn show(
         write_to(path, |out| Ok(out.write_all(picture.as_bytes())?))?;
     }
     let text = if json { entry_object(stored).to_string() } else { lines.join("\n") };
-    if svg == Some(Path::new("-")) {
+    if svg.is_some_and(is_stdout) {
         note(text)
     } else {
         say(text)?

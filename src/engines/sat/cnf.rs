@@ -33,6 +33,14 @@ impl Cnf {
         self.literals.split(|&literal| literal == 0).take(self.clause_count)
     }
 
+    /// Puts the clauses in a random order.
+    pub fn shuffle(&mut self, seed: u64) {
+        let mut clauses = self.clauses().collect_vec();
+        crate::algebra::random::Random::new(seed).shuffle(&mut clauses);
+        self.literals =
+            clauses.into_iter().flat_map(|clause| clause.iter().chain(&[0])).copied().collect();
+    }
+
     pub fn write_dimacs(&self, out: &mut dyn Write) -> io::Result<()> {
         writeln!(out, "p cnf {} {}", self.variables, self.clause_count)?;
         self.clauses()

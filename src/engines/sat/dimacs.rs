@@ -7,6 +7,11 @@ use crate::system::System;
 use itertools::Itertools;
 use std::io::{self, Write};
 
+/// The words by which solvers say that they have decided nothing.
+const GIVING_UP: [&str; 7] =
+    ["UNKNOWN", "INDET", "INDETERMINATE", "TIMEOUT", "TIMELIMIT", "MEMOUT", "INTERRUPTED"];
+pub const NO_MODEL: &str = "the answer is \"satisfiable\", but it has no model";
+
 /// Writes the formula, with comments that explain its variables.
 pub fn write_annotated(
     encoding: &Encoding,
@@ -71,6 +76,7 @@ pub fn write_annotated(
 /// literals. Other lines are taken for comments, but an answer that is cut short is an error.
 pub fn parse_answer(text: &str) -> Result<Answer> {
     let (mut statuses, mut literals) = (Vec::new(), Vec::new());
+    let mut gives_up = false;
     let tagged = text.lines().any(|line| line.starts_with("v "));
     for (index, line) in text.lines().map(str::trim).enumerate() {
         let words = || {
@@ -78,9 +84,13 @@ pub fn parse_answer(text: &str) -> Result<Answer> {
                 .filter(|word| !word.is_empty())
         };
         match words().collect_vec()[..] {
-            ["s", "SATISFIABLE"] | ["SAT" | "SATISFIABLE"] => statuses.push(Some(true)),
-            ["s", "UNSATISFIABLE"] | ["UNSAT" | "UNSATISFIABLE"] => statuses.push(Some(false)),
-            ["s", "UNKNOWN"] | ["INDET" | "INDETERMINATE" | "UNKNOWN"] => statuses.push(None),
+            ["s", "SATISFIABLE"] | ["SAT" | "SATISFIABLE" | "sat"] => statuses.push(true),
+            ["s", "UNSATISFIABLE"] | ["UNSAT" | "UNSATISFIABLE" | "unsat"] => statuses.push(false),
+            ["s", word, ..] | ["c", word] | [word]
+                if GIVING_UP.contains(&&*word.to_uppercase()) =>
+            {
+                gives_up = true
+            }
             [first, ..] if first == "v" || (!tagged && first.parse::<i32>().is_ok()) => {
                 for word in words().skip(usize::from(first == "v")) {
                     let literal = word.parse::<i32>().map_err(|_| {
@@ -94,12 +104,10 @@ pub fn parse_answer(text: &str) -> Result<Answer> {
     }
     ensure!(statuses.iter().all_equal(), Solver, "the solver's answers contradict each other");
     match (statuses.first(), literals.is_empty()) {
-        (Some(Some(false)), true) => Ok(Answer::Unsatisfiable),
-        (Some(None), true) => Ok(Answer::Unknown),
-        (Some(Some(true)) | None, false) => Ok(Answer::Satisfiable(literals)),
-        (Some(Some(true)), true) => {
-            Err(Error::Solver("the answer is \"satisfiable\", but it has no model".into()))
-        }
+        (Some(false), true) => Ok(Answer::Unsatisfiable),
+        (None, true) if gives_up => Ok(Answer::Unknown),
+        (Some(true) | None, false) => Ok(Answer::Satisfiable(literals)),
+        (Some(true), true) => Err(Error::Solver(NO_MODEL.into())),
         (Some(_), false) => {
             Err(Error::Solver("the answer has a model, but it is not \"satisfiable\"".into()))
         }

@@ -1,5 +1,6 @@
 //! Runs any DIMACS solver as a child process.
 
+use super::cnf::Cnf;
 use super::encode::Encoding;
 use super::{Answer, dimacs};
 use crate::engines::{Attempt, Budget, Evidence, Solver, WORK_PER_SECOND};
@@ -8,6 +9,7 @@ use crate::system::System;
 use std::fs::File;
 use std::io::{BufWriter, Write};
 use std::process::{Child, Command, Stdio};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 /// Starting a process is slow, so no attempt gets less.
@@ -17,32 +19,42 @@ const MAX_OUTPUT_BYTES: u64 = 256 << 20;
 /// A command that takes the formula's path as its last argument and answers on stdout.
 pub struct External {
     words: Vec<String>,
+    /// Whether it writes its model to a second file, as MiniSat does.
+    takes_model_file: AtomicBool,
+}
+
+fn is_minisat(program: &str) -> bool {
+    let name = std::path::Path::new(program).file_name().unwrap_or_default().to_string_lossy();
+    name.starts_with("minisat") || name.starts_with("glucose")
 }
 
 impl External {
     pub fn new(command: &str) -> Result<External> {
         let words = shlex::split(command).filter(|words| !words.is_empty());
-        words.map(|words| External { words }).ok_or_else(|| {
-            Error::Input(format!("--solver {command:?} is empty or has an unclosed quote"))
-        })
+        words
+            .map(|words| External { takes_model_file: is_minisat(&words[0]).into(), words })
+            .ok_or_else(|| {
+                Error::Input(format!("--solver {command:?} is empty or has an unclosed quote"))
+            })
     }
 
-    fn run(&self, encoding: &Encoding, budget: &mut Budget) -> Result<Answer> {
+    /// `None` if the budget ends the run.
+    fn run(&self, cnf: &Cnf, budget: &mut Budget) -> Result<Option<Answer>> {
+        let takes_model_file = self.takes_model_file.load(Ordering::Relaxed);
         let folder =
             tempfile::tempdir().map_err(Error::io("create a folder in", &std::env::temp_dir()))?;
-        let [formula, output, errors] =
-            ["formula.cnf", "stdout", "stderr"].map(|name| folder.path().join(name));
+        let [formula, model, output, errors] =
+            ["formula.cnf", "model", "stdout", "stderr"].map(|name| folder.path().join(name));
         let create = |path| File::create(path).map_err(Error::io("create", folder.path()));
         let mut file = BufWriter::new(create(&formula)?);
-        encoding
-            .cnf
-            .write_dimacs(&mut file)
+        cnf.write_dimacs(&mut file)
             .and_then(|()| file.flush())
             .map_err(Error::io("write", &formula))?;
         let mut command = Command::new(&self.words[0]);
         command
             .args(&self.words[1..])
             .arg(&formula)
+            .args(takes_model_file.then_some(&model))
             .stdin(Stdio::null())
             .stdout(create(&output)?)
             .stderr(create(&errors)?);
@@ -71,29 +83,46 @@ impl External {
             std::thread::sleep(Duration::from_millis(2));
         };
         budget.spend((started.elapsed().as_secs_f64() * WORK_PER_SECOND) as u64);
-        let Some(status) = status else { return Ok(Answer::Unknown) };
+        let Some(status) = status else { return Ok(None) };
         let read =
             |path| std::fs::read(path).map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
         let last_error =
             read(&errors)?.lines().last().map(|line| format!(": {line:?}")).unwrap_or_default();
+        let answer = dimacs::parse_answer(&read(&model).or_else(|_| read(&output))?);
+        // Solvers that give up exit with codes of their own.
+        if matches!((status.code(), &answer), (Some(code), Ok(Answer::Unknown)) if code != 10 && code != 20)
+        {
+            return Ok(Some(Answer::Unknown));
+        }
         ensure!(
             matches!(status.code(), Some(0 | 10 | 20)),
             Solver,
             "failed with {status}{last_error}"
         );
-        let answer = dimacs::parse_answer(&read(&output)?)?;
+        if !takes_model_file
+            && matches!(&answer, Err(Error::Solver(cause)) if cause == dimacs::NO_MODEL)
+        {
+            self.takes_model_file.store(true, Ordering::Relaxed);
+            return self.run(cnf, budget).or(answer.map(Some));
+        }
+        let answer = answer?;
         let agrees = matches!(
             (status.code(), &answer),
             (Some(0), _) | (Some(10), Answer::Satisfiable(_)) | (Some(20), Answer::Unsatisfiable)
         );
         ensure!(agrees, Solver, "its answer contradicts its {status}");
-        Ok(answer)
+        Ok(Some(answer))
     }
 }
 
 impl Solver for External {
     fn name(&self) -> &'static str {
         "external"
+    }
+
+    fn identity(&self) -> String {
+        shlex::try_join(self.words.iter().map(String::as_str))
+            .unwrap_or_else(|_| self.words.join(" "))
     }
 
     fn can_refute(&self) -> bool {
@@ -104,12 +133,16 @@ impl Solver for External {
         Encoding::check_limits(system)
     }
 
-    fn solve(&self, system: &System, _seed: u64, budget: &mut Budget) -> Result<Attempt> {
-        let encoding = Encoding::new(system, true)?;
+    fn solve(&self, system: &System, seed: u64, budget: &mut Budget) -> Result<Attempt> {
+        let mut encoding = Encoding::new(system, true)?;
+        // A solver is deterministic, so only a new order of the clauses makes a new attempt.
+        encoding.cnf.shuffle(seed);
         let reason =
             format!("{:?} found its formula unsatisfiable (no proof was checked)", self.words[0]);
-        let attempt = self.run(&encoding, budget).and_then(|answer| {
-            answer.into_attempt(&encoding, system, Evidence::SolverWord, &reason)
+        let attempt = self.run(&encoding.cnf, budget).and_then(|answer| match answer {
+            None => Ok(Attempt::Unfinished),
+            Some(Answer::Unknown) => Ok(Attempt::GaveUp),
+            Some(answer) => answer.into_attempt(&encoding, system, Evidence::SolverWord, &reason),
         });
         attempt.map_err(|error| match error {
             Error::Solver(cause) => Error::Solver(format!("solver {:?}: {cause}", self.words[0])),

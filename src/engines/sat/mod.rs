@@ -145,15 +145,41 @@ impl Solver for Varisat {
     }
 }
 
+/// A text proof that is watched for its empty clause, the line `0`.
+struct Watched<'a> {
+    out: &'a mut dyn Write,
+    last: [u8; 2],
+    has_empty_clause: bool,
+}
+
+impl Write for Watched<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        for &byte in bytes {
+            self.has_empty_clause |= (&self.last, byte) == (b"\n0", b'\n');
+            self.last = [self.last[1], byte];
+        }
+        self.out.write_all(bytes).map(|()| bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
+}
+
 /// Solves a system while writing a DRAT proof for the formula that `encode` prints.
 pub fn prove(system: &System, proof: &mut dyn Write, stop: Stop) -> Result<Attempt> {
     let encoding = Encoding::new(system, true)?;
+    let mut proof = Watched { out: proof, last: *b"\n\n", has_empty_clause: false };
     let answer = run_varisat(
         &encoding.cnf,
         encoding.cnf.clauses().collect(),
-        Some(proof),
+        Some(&mut proof),
         &mut Budget::new(u64::MAX, stop),
     )?;
+    // varisat leaves the empty clause out when propagation alone refutes the formula.
+    if answer == Answer::Unsatisfiable && !proof.has_empty_clause {
+        proof.write_all(b"0\n")?;
+    }
     answer.into_attempt(
         &encoding,
         system,

@@ -1,207 +1,218 @@
-//! Finds the rows among a block's lines, and the factors among its columns.
+//! Turns the rows of one array into a table: takes off its header, and picks its factors.
 
-use super::cells::{MAX_CELLS, SEPARATORS, Separator, number};
+use super::cells::{is_ellipsis, number};
+use super::pattern::{Pattern, SAMPLE_BYTES, SAMPLE_LINES};
 use super::table::{Table, TableBuilder};
-use super::{Block, Line, ReadOptions};
+use super::{Gap, Line, ReadOptions, cut_short};
 use crate::error::{Error, Result, ensure};
 use itertools::Itertools;
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
+use std::ops::Range;
 
-/// The layout is guessed from the first lines, up to this many bytes but at least this many lines.
-const SAMPLE_BYTES: usize = 1 << 17;
-const SAMPLE_LINES: usize = 64;
-const MAX_SAMPLE_BYTES: usize = 1 << 23;
 const MAX_TRANSPOSED_ENTRIES: usize = 1 << 25;
 
-/// How the rows look.
-struct Pattern<'a> {
-    separator: Separator,
-    width: usize,
-    /// The cells that occur in more than one row.
-    alphabet: HashSet<&'a str>,
-    /// How many cells of a typical row are in the alphabet.
-    typical: usize,
-    /// How many sampled lines fit.
-    support: usize,
+/// Stretches of lines that are rows or rules. Titles stand between the stretches.
+pub struct Region<'a> {
+    pub lines: &'a [Line<'a>],
+    pub stretches: Vec<Range<usize>>,
+    pub pattern: &'a Pattern<'a>,
 }
 
-impl<'a> Pattern<'a> {
-    /// The longest run of equally wide lines that repeat each other's cells, under any separator.
-    fn guess(block: &'a Block) -> Option<Pattern<'a>> {
-        let mut bytes = 0;
-        let sample = block.iter().enumerate().take_while(|(index, line)| {
-            let within =
-                bytes < SAMPLE_BYTES || (*index < SAMPLE_LINES && bytes < MAX_SAMPLE_BYTES);
-            bytes += line.1.len();
-            within
-        });
-        let sample: Vec<&str> = sample.map(|(_, line)| &*line.1).collect();
-        let mut best: Option<Pattern> = None;
-        for separator in SEPARATORS {
-            let lines = sample.iter().filter(|line| !separator.is_rule(line));
-            let rows: Vec<Vec<&str>> = lines
-                .map(|line| if separator.suits(line) { separator.cells(line) } else { Vec::new() })
-                .collect();
-            for run in rows
-                .chunk_by(|a, b| a.len() == b.len())
-                .filter(|run| run[0].iter().filter(|cell| !cell.is_empty()).count() >= 2)
-            {
-                let mut first_row: HashMap<&str, usize> = HashMap::new();
-                let cells = run
-                    .iter()
-                    .enumerate()
-                    .flat_map(|(index, row)| row.iter().map(move |&cell| (index, cell)));
-                let alphabet: HashSet<&str> = cells
-                    .filter(|&(index, cell)| {
-                        !cell.is_empty() && *first_row.entry(cell).or_insert(index) != index
-                    })
-                    .map(|(_, cell)| cell)
-                    .collect();
-                let known: Vec<usize> = run
-                    .iter()
-                    .map(|row| row.iter().filter(|cell| alphabet.contains(*cell)).count())
-                    .sorted()
-                    .collect();
-                let support = known.iter().filter(|&&count| count >= 2).count();
-                if best.as_ref().is_none_or(|best| support > best.support) {
-                    best = Some(Pattern {
-                        separator,
-                        width: run[0].len(),
-                        alphabet,
-                        typical: known[known.len() / 2],
-                        support,
-                    });
+impl<'a> Region<'a> {
+    pub fn new(lines: &'a [Line], stretch: Range<usize>, pattern: &'a Pattern) -> Region<'a> {
+        Region { lines, stretches: vec![stretch], pattern }
+    }
+
+    pub fn first_line(&self) -> u32 {
+        self.lines[self.stretches[0].start].number
+    }
+
+    pub fn row_count(&self) -> usize {
+        self.stretches.iter().map(Range::len).sum()
+    }
+
+    /// The parts between the gaps that are at least this wide. Titles count only as titles: once
+    /// rows have been read across one, it parts nothing.
+    pub fn pieces(&self, gap: Gap) -> impl Iterator<Item = Region<'a>> {
+        let indices = self
+            .stretches
+            .iter()
+            .flat_map(|stretch| stretch.clone().map(|index| (index, index == stretch.start)));
+        let gap_at = |(index, starts): (usize, bool)| {
+            if starts { Gap::Title } else { self.lines[index].gap }
+        };
+        indices.peekable().batching(move |indices| {
+            let (start, _) = indices.next()?;
+            let mut piece = Region::new(self.lines, start..start + 1, self.pattern);
+            while let Some((index, _)) = indices.next_if(|&next| gap_at(next) != gap) {
+                match piece.stretches.last_mut().filter(|last| last.end == index) {
+                    Some(last) => last.end += 1,
+                    None => piece.stretches.push(index..index + 1),
                 }
             }
-        }
-        best
-    }
-
-    /// Whether a line at the edge of the body is a row, whole or ragged, and not prose.
-    fn is_row(&self, line: &str) -> bool {
-        let cells = self.separator.cells(line);
-        let filled = || cells.iter().filter(|cell| !cell.is_empty());
-        let known = filled().filter(|cell| self.alphabet.contains(*cell)).count();
-        let numeric = filled().all(|cell| number(cell).is_some());
-        match cells.len() == self.width {
-            _ if self.separator.is_rule(line) => false,
-            true => numeric || 2 * known > self.typical,
-            false => {
-                3 * known > 2 * filled().count()
-                    || (2 * known > self.typical
-                        && cells.len().abs_diff(self.width) <= 1
-                        && numeric)
-            }
-        }
-    }
-
-    /// Whether the line numbers or letters the columns. A row may do so by chance, so it must hold
-    /// a symbol that no other row does.
-    fn is_column_numbering(&self, line: &str) -> bool {
-        let cells = self.separator.cells(line);
-        let ordinal = |cell: &&str| {
-            cell.parse::<u32>().ok().or_else(|| cell.chars().exactly_one().ok().map(u32::from))
-        };
-        let ordinals: Vec<u32> = cells.iter().filter_map(ordinal).collect();
-        let counts_up = ordinals.len() >= 3
-            && ordinals.len() + 1 >= cells.len()
-            && ordinals.windows(2).all(|pair| pair[0].checked_add(1) == Some(pair[1]));
-        counts_up
-            && self.separator != Separator::RunTogether
-            && cells.iter().any(|cell| !self.alphabet.contains(cell))
+            Some(piece)
+        })
     }
 }
 
-/// Whether the block has more columns than lines, as no orthogonal array does.
-pub fn is_wide(block: &Block) -> bool {
-    block.len() <= crate::array::MAX_COLUMNS as usize
-        && Pattern::guess(block).is_some_and(|pattern| pattern.width > pattern.support)
-}
-
-fn skipped(lines: &[Line], place: &str) -> Option<String> {
-    let (first, last) = (lines.first()?, lines.last()?);
-    let text: String = last.1.trim().chars().take(50).collect();
-    Some(match lines.len() {
-        1 => format!("skipped line {} {place} the array: {text:?}", first.0),
-        _ => format!(
-            "skipped lines {}-{} {place} the array, the last being {text:?}",
-            first.0, last.0
-        ),
-    })
-}
-
-pub fn read(block: &Block, options: &ReadOptions, mut notes: Vec<String>) -> Result<Table> {
-    let no_rows = || Error::Input("no array found: it needs rows of at least 2 symbols".into());
-    let pattern = Pattern::guess(block).ok_or_else(no_rows)?;
-    let Pattern { separator, width, .. } = pattern;
-    ensure!(width <= MAX_CELLS, Limit, "a line has over {MAX_CELLS} symbols");
-    let mut first = block.iter().position(|line| pattern.is_row(&line.1)).ok_or_else(no_rows)?;
-    let last = block.iter().rposition(|line| pattern.is_row(&line.1)).ok_or_else(no_rows)?;
-    first += usize::from(first < last && pattern.is_column_numbering(&block[first].1));
-    notes.extend(
-        skipped(&block[..first], "above").into_iter().chain(skipped(&block[last + 1..], "below")),
-    );
-    let (rules, body): (Vec<&Line>, Vec<&Line>) =
-        block[first..=last].iter().partition(|line| separator.is_rule(&line.1));
-    notes.extend(
-        rules
-            .first()
-            .map(|rule| format!("skipped {} ruled line(s), from line {}", rules.len(), rule.0)),
-    );
-    let check_width = |line: &Line, cells: &[&str]| {
-        ensure!(
-            cells.len() == width,
-            Input,
-            "line {}: ragged row: {} symbols where the other rows have {width}",
-            line.0,
-            cells.len()
-        );
-        Ok(())
+/// Whether the line before `lines[start]` numbers all columns but the first, which holds labels.
+pub fn numbers_columns(lines: &[Line], start: usize, pattern: &Pattern) -> bool {
+    let Some(above) = start.checked_sub(1).filter(|_| start + 4 <= lines.len()) else {
+        return false;
     };
+    let cells = |line| pattern.separator.cells(line);
+    let heading = cells(&lines[above].text);
+    let labels =
+        lines[start..start + 4].iter().filter_map(|line| cells(&line.text).first().copied());
+    heading.len() + 1 == pattern.width
+        && pattern.counts_up(&heading)
+        && are_run_numbers(labels, true)
+}
+
+pub fn check_width(line: &Line, cells: &[&str], pattern: &Pattern) -> Result<()> {
+    ensure!(
+        cells.len() == pattern.width,
+        Input,
+        "line {}: ragged row: {} symbols where the other rows have {}",
+        line.number,
+        cells.len(),
+        pattern.width
+    );
+    Ok(())
+}
+
+/// Reads a region as one array. Its first line is a header if it cannot be a row.
+pub fn read(region: &Region, options: &ReadOptions) -> Result<Table> {
+    let (pattern, separator) = (region.pattern, region.pattern.separator);
+    let lines = || region.stretches.iter().flat_map(|stretch| &region.lines[stretch.clone()]);
+    let (rules, rows): (Vec<&Line>, Vec<&Line>) =
+        lines().partition(|line| separator.is_rule(&line.text));
+    let mut notes =
+        Vec::from_iter(rules.first().map(|rule| {
+            format!("skipped {} ruled line(s), from line {}", rules.len(), rule.number)
+        }));
+    let first = *rows.first().ok_or_else(super::regions::no_array)?;
+    let heading = separator.cells(&first.text);
+    let (is_numbering, is_names) = (pattern.counts_up(&heading), pattern.could_be_names(&heading));
     if options.transpose {
-        ensure!(
-            width * body.len() <= MAX_TRANSPOSED_ENTRIES,
-            Limit,
-            "a transposed array is limited to {MAX_TRANSPOSED_ENTRIES} entries"
-        );
-        let columns: Vec<Vec<&str>> = body.iter().map(|line| separator.cells(&line.1)).collect();
-        body.iter().zip(&columns).try_for_each(|(line, cells)| check_width(line, cells))?;
-        let row = |index: usize| columns.iter().map(|column| column[index]).collect_vec();
-        // Names of the factors, if any, start the lines.
-        let start = usize::from(
-            row(0).iter().all(|cell| !pattern.alphabet.contains(cell) && number(cell).is_none()),
-        );
-        notes.extend((start > 0).then(|| "skipped the name at the start of each line".into()));
-        let sample = (start..width).take(SAMPLE_LINES * SAMPLE_LINES).map(row).collect_vec();
-        let mut builder =
-            TableBuilder::new(factors(&sample, body.len(), options, &mut notes)?, width, notes)?;
-        (start..width).try_for_each(|index| builder.push(body[0].0, &row(index)))?;
-        return Ok(builder.finish());
+        let has_header = rows.len() > 2
+            && (is_names || (is_numbering && !heading.iter().all(|cell| pattern.knows(cell))));
+        notes.extend(has_header.then(|| header_note(first)));
+        return read_transposed(&rows[usize::from(has_header)..], pattern, options, notes);
     }
-    let sample: Vec<Vec<&str>> = body
-        .iter()
-        .take((SAMPLE_BYTES / width).max(SAMPLE_LINES))
-        .map(|line| separator.cells(&line.1))
-        .collect();
-    body.iter().zip(&sample).try_for_each(|(line, cells)| check_width(line, cells))?;
+    let above = region.stretches[0]
+        .start
+        .checked_sub(1)
+        .map(|index| separator.cells(&region.lines[index].text));
+    let is_labelled = above.is_some_and(|cells| cells.len() + 1 == pattern.width);
+    if rows.len() < 2 || !(is_numbering || is_names) {
+        return read_rows(&rows, is_labelled, pattern, options, notes);
+    }
+    let below_header = read_rows(
+        &rows[1..],
+        false,
+        pattern,
+        options,
+        [&notes[..], &[header_note(first)]].concat(),
+    );
+    let is_ruled_off =
+        lines().take(4).map(|line| separator.is_rule(&line.text)).eq([false, true, false, false]);
+    match below_header {
+        Err(error) if is_names => Err(error),
+        Ok(table) if is_ruled_off => Ok(table),
+        Ok(table) if !table.has_symbols_of(&heading) && (is_names || table.has_size_of_array()) => {
+            Ok(table)
+        }
+        Ok(table) if table.has_size_of_array() => Err(Error::Input(format!(
+            "line {}: this may be a header or a row; if it is a header, remove it or put # before it",
+            first.number
+        ))),
+        _ => {
+            let table = read_rows(&rows, is_labelled, pattern, options, notes)?;
+            ensure!(
+                table.has_size_of_array() || heading.iter().all(|cell| pattern.knows(cell)),
+                Input,
+                "line {}: this may be a header or a row, and the rows are too many or too few either way",
+                first.number
+            );
+            Ok(table)
+        }
+    }
+}
+
+fn header_note(line: &Line) -> String {
+    let text: String = line.text.trim().chars().take(50).collect();
+    format!("skipped line {}, taking it for a header: {text:?}", line.number)
+}
+
+fn checked_cells<'a>(line: &'a Line, pattern: &Pattern, cells: &mut Vec<&'a str>) -> Result<()> {
+    pattern.separator.split(&line.text, cells);
+    if cells.iter().any(|cell| is_ellipsis(cell)) {
+        return Err(cut_short(line.number));
+    }
+    check_width(line, cells, pattern)
+}
+
+fn all_cells<'a>(lines: &[&'a Line], pattern: &Pattern) -> Result<Vec<Vec<&'a str>>> {
+    let cells = |line: &&'a Line| {
+        let mut cells = Vec::new();
+        checked_cells(line, pattern, &mut cells).map(|()| cells)
+    };
+    lines.iter().map(cells).collect()
+}
+
+fn read_rows(
+    rows: &[&Line],
+    is_labelled: bool,
+    pattern: &Pattern,
+    options: &ReadOptions,
+    mut notes: Vec<String>,
+) -> Result<Table> {
+    let sampled = (SAMPLE_BYTES / pattern.width).max(SAMPLE_LINES).min(rows.len());
+    let sample = all_cells(&rows[..sampled], pattern)?;
     let mut builder =
-        TableBuilder::new(factors(&sample, width, options, &mut notes)?, body.len(), notes)?;
+        TableBuilder::new(factors(&sample, is_labelled, options, &mut notes)?, rows.len(), notes)?;
     let mut cells = Vec::new();
-    for line in body {
-        separator.split(&line.1, &mut cells);
-        check_width(line, &cells)?;
-        builder.push(line.0, &cells)?;
+    for line in rows {
+        checked_cells(line, pattern, &mut cells)?;
+        builder.push(line.number, &cells)?;
     }
+    Ok(builder.finish())
+}
+
+fn read_transposed(
+    lines: &[&Line],
+    pattern: &Pattern,
+    options: &ReadOptions,
+    mut notes: Vec<String>,
+) -> Result<Table> {
+    let width = pattern.width;
+    ensure!(
+        width * lines.len() <= MAX_TRANSPOSED_ENTRIES,
+        Limit,
+        "a transposed array is limited to {MAX_TRANSPOSED_ENTRIES} entries"
+    );
+    let columns = all_cells(lines, pattern)?;
+    let row = |index: usize| columns.iter().map(|column| column[index]).collect_vec();
+    // Names of the factors, if any, start the lines.
+    let start =
+        usize::from(row(0).iter().all(|cell| !pattern.knows(cell) && number(cell).is_none()));
+    notes.extend((start > 0).then(|| "skipped the name at the start of each line".into()));
+    let sample = (start..width).take(SAMPLE_LINES * SAMPLE_LINES).map(row).collect_vec();
+    let mut builder =
+        TableBuilder::new(factors(&sample, false, options, &mut notes)?, width, notes)?;
+    (start..width).try_for_each(|index| builder.push(lines[0].number, &row(index)))?;
     Ok(builder.finish())
 }
 
 /// The columns asked for, or else all but empty ones and run numbers.
 fn factors(
     sample: &[Vec<&str>],
-    width: usize,
+    is_labelled: bool,
     options: &ReadOptions,
     notes: &mut Vec<String>,
 ) -> Result<Vec<usize>> {
+    let width = sample.first().map_or(0, Vec::len);
     if let Some(columns) = &options.columns {
         ensure!(
             columns.iter().all(|&column| column < width),
@@ -218,6 +229,8 @@ fn factors(
             notes.push(format!("skipped column {}, which is empty", column + 1));
         } else if are_run_numbers(cells(), kept.is_empty()) {
             notes.push(format!("skipped column {}, taking it for run numbers", column + 1));
+        } else if is_labelled && column == 0 && sample.len() >= 4 && cells().all_unique() {
+            notes.push("skipped column 1, taking it for the rows' names".into());
         } else {
             kept.push(column);
         }

@@ -1,16 +1,18 @@
 //! Ways to cut a line into cells.
 
-/// Symbols are told apart by a delimiter, by any run of separators, or not at all.
+/// Symbols are told apart by a delimiter, by any run of separators, not at all, or by their place.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Separator {
     Delimiter(u8),
     Any,
     RunTogether,
+    /// Whole numbers, each at the right of a field of this many characters.
+    Fixed(usize),
 }
 
 /// In order of preference: a semicolon may stand beside decimal commas, and any delimiter beside
 /// labels with spaces.
-pub const SEPARATORS: [Separator; 7] = [
+pub const SEPARATORS: [Separator; 9] = [
     Separator::Delimiter(b'&'),
     Separator::Delimiter(b'\t'),
     Separator::Delimiter(b';'),
@@ -18,6 +20,8 @@ pub const SEPARATORS: [Separator; 7] = [
     Separator::Delimiter(b','),
     Separator::Any,
     Separator::RunTogether,
+    Separator::Fixed(2),
+    Separator::Fixed(3),
 ];
 
 /// No line of a readable array has more cells, even transposed.
@@ -47,6 +51,16 @@ impl Separator {
             let symbols = line.char_indices().filter(|(_, c)| !c.is_whitespace());
             return cells
                 .extend(symbols.map(|(at, c)| &line[at..at + c.len_utf8()]).take(MAX_CELLS + 1));
+        }
+        if let Separator::Fixed(size) = self {
+            let line = line.trim();
+            let ends = (1..=line.len()).rev().step_by(size).take(MAX_CELLS + 1);
+            cells.extend(
+                ends.map(|end| {
+                    line.get(end.saturating_sub(size)..end).unwrap_or(line).trim_start()
+                }),
+            );
+            return cells.reverse();
         }
         let (mut start, mut quoted) = (0, false);
         for (at, byte) in line.bytes().enumerate() {
@@ -80,16 +94,37 @@ impl Separator {
     pub fn suits(self, line: &str) -> bool {
         match self {
             Separator::RunTogether => Separator::Any.cells(line).len() == 1,
-            _ => true,
+            Separator::Fixed(_) => self
+                .cells(line)
+                .iter()
+                .all(|cell| cell.parse::<i16>().is_ok_and(|value| value.to_string() == *cell)),
+            // In `0 1|1 0` the bar only groups the symbols.
+            Separator::Delimiter(_) => !self.cells(line).iter().any(|cell| {
+                cell.contains(' ')
+                    && cell
+                        .split_whitespace()
+                        .all(|word| word.len() == 1 || (word.len() == 2 && number(word).is_some()))
+            }),
+            Separator::Any => true,
         }
     }
 
     /// Whether the line only draws a rule, such as `-----` or `|:---|`.
     pub fn is_rule(self, line: &str) -> bool {
         let drawn = line.bytes().all(|byte| b"-=_+|:, \t".contains(&byte))
-            && ["---", "===", "___"].iter().any(|rule| line.contains(rule));
+            && ["---", "===", "___", "-+-", ":-", "-:", "|--"]
+                .iter()
+                .any(|rule| line.contains(rule));
         drawn && self != Separator::RunTogether
     }
+}
+
+/// Whether the cell stands for others that a print-out left out.
+#[inline]
+pub fn is_ellipsis(cell: &str) -> bool {
+    cell.len() > 1
+        && (cell.bytes().all(|byte| byte == b'.')
+            || ["…", "⋮", "⋯", "⋱", "\\vdots", "\\cdots", "\\ldots", "\\dots"].contains(&cell))
 }
 
 pub fn number(cell: &str) -> Option<f64> {

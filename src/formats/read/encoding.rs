@@ -1,6 +1,7 @@
 //! From a file's bytes to its text.
 
 use crate::error::{Error, Result, ensure};
+use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::borrow::Cow;
 use std::fs::File;
 use std::io::Read;
@@ -74,20 +75,20 @@ pub fn decode<'a>(bytes: &'a [u8], notes: &mut Vec<String>) -> Result<Cow<'a, st
                 "the UTF-{} text is cut short",
                 8 * size
             );
-            let join = |unit: u32, &byte: &u8| unit << 8 | u32::from(byte);
-            let units = bytes.chunks(size).map(|unit| {
-                if big_endian { unit.iter().fold(0, join) } else { unit.iter().rev().fold(0, join) }
-            });
+            let utf16 = if big_endian { UTF_16BE } else { UTF_16LE };
+            let unit = if big_endian { u32::from_be_bytes } else { u32::from_le_bytes };
             let text: Option<String> = match size {
-                2 => char::decode_utf16(units.map(|unit| unit as u16)).map(|c| c.ok()).collect(),
-                _ => units.map(char::from_u32).collect(),
+                2 => utf16
+                    .decode_without_bom_handling_and_without_replacement(bytes)
+                    .map(Cow::into_owned),
+                _ => bytes.as_chunks().0.iter().map(|&bytes| char::from_u32(unit(bytes))).collect(),
             };
             text.ok_or_else(|| Error::Input(format!("the UTF-{} text is damaged", 8 * size)))?
                 .into()
         }
         None => std::str::from_utf8(bytes).map(Cow::from).unwrap_or_else(|_| {
-            notes.push("not UTF-8, so read as Latin-1".into());
-            bytes.iter().map(|&byte| char::from(byte)).collect::<String>().into()
+            notes.push("not UTF-8, so read as Windows-1252".into());
+            WINDOWS_1252.decode_without_bom_handling(bytes).0
         }),
     };
     ensure!(!text.contains('\0'), Input, "this is a binary file, not text");

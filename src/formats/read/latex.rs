@@ -1,6 +1,6 @@
 //! Rows of LaTeX arrays.
 
-use super::Block;
+use super::{Block, Line};
 use crate::error::{Result, ensure};
 
 const ENVIRONMENTS: [&str; 4] = ["array", "tabular", "matrix", "longtable"];
@@ -18,7 +18,7 @@ pub fn blocks<'a>(text: &str, notes: &mut Vec<String>) -> Result<Option<Vec<Bloc
         let cells = std::mem::take(&mut row.1);
         let spaced = cells.trim_start().strip_prefix('[').and_then(|rest| rest.split_once(']'));
         let cells = spaced.map_or(&*cells, |(_, rest)| rest).replace(['$', '{', '}'], "");
-        block.extend((!cells.trim().is_empty()).then(|| (row.0, cells.into())));
+        block.extend((!cells.trim().is_empty()).then(|| Line::new(row.0 as u32, cells)));
     };
     for (index, line) in text.lines().enumerate() {
         let mut line = uncommented(line);

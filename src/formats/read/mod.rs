@@ -1,18 +1,41 @@
-//! The one reader of arrays. It recognises a layout by its content, and notes what it skips.
+//! The one reader of arrays. It goes by content, and gives a table only if every line that could
+//! be a row was read as one.
+//!
+//! The steps, in order: `encoding` makes text; `lines` takes off comments and prompts; `wrapped`
+//! rejoins blocks of columns; `nested` takes rows out of brackets; `regions` finds the arrays among
+//! titles and prose; and `body` makes a table of each.
 
 mod body;
 mod cells;
 pub mod encoding;
 mod latex;
+mod lines;
 mod nested;
 mod oapackage;
+mod pattern;
+mod regions;
 pub mod table;
+mod wrapped;
 
-use crate::array::verify::{Verified, inspect, verify};
+use crate::array::MAX_COLUMNS;
+use crate::array::verify::{Verified, verify};
 use crate::error::{Error, Result, ensure};
+use itertools::Itertools;
+use pattern::Pattern;
+use regions::Finder;
 use std::borrow::Cow;
 use std::path::Path;
+use std::sync::Arc;
 use table::Table;
+
+/// What blank lines, comments and titles between equally wide rows mean.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Blocks {
+    /// They lie within one array
+    Join,
+    /// They part arrays
+    Split,
+}
 
 /// What a file cannot say for itself.
 #[derive(Clone, Debug, Default)]
@@ -20,13 +43,41 @@ pub struct ReadOptions {
     /// The file's columns to use, counted from 0.
     pub columns: Option<Vec<usize>>,
     pub transpose: bool,
+    pub blocks: Option<Blocks>,
 }
 
-/// The text of what may be one row, with its line number in the file.
-type Line<'a> = (usize, Cow<'a, str>);
+/// What stands between a line and the one before it, narrowest first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Gap {
+    None,
+    Blank,
+    Comment,
+    Title,
+}
 
-/// The lines of one array, with whatever title, header or footer surrounds it.
+/// The text of what may be one row.
+struct Line<'a> {
+    /// In the file, counted from 1.
+    number: u32,
+    text: Cow<'a, str>,
+    gap: Gap,
+    /// Whether it stood behind a prompt.
+    is_input: bool,
+}
+
+impl Line<'_> {
+    fn new(number: u32, text: String) -> Self {
+        Line { number, text: text.into(), gap: Gap::None, is_input: false }
+    }
+}
+
 type Block<'a> = Vec<Line<'a>>;
+
+fn cut_short(line: u32) -> Error {
+    Error::Input(format!(
+        "line {line}: the print-out leaves out rows or columns; print the whole array, or save it to a file"
+    ))
+}
 
 /// Reads every array in a file, or in stdin for `-`.
 pub fn read_tables(path: &Path, options: &ReadOptions) -> Result<Vec<Table>> {
@@ -34,6 +85,7 @@ pub fn read_tables(path: &Path, options: &ReadOptions) -> Result<Vec<Table>> {
     tables.map_err(|error| error.about(path))
 }
 
+/// The arrays in a file's bytes, in order.
 pub fn parse_tables(bytes: &[u8], options: &ReadOptions) -> Result<Vec<Table>> {
     let mut notes = Vec::new();
     let text = encoding::decode(bytes, &mut notes)?;
@@ -42,78 +94,67 @@ pub fn parse_tables(bytes: &[u8], options: &ReadOptions) -> Result<Vec<Table>> {
         Input,
         "this is a catalog's own file, not an array: use `catalog check` or `catalog export`"
     );
-    let blocks = match latex::blocks(&text, &mut notes)? {
-        Some(blocks) => blocks,
+    let unpacked = match latex::blocks(&text, &mut notes)? {
+        Some(lists) => nested::Unpacked { lists, plain: Block::new() },
         None => {
-            let lines = content_lines(&text, &mut notes)?;
-            match nested::blocks(&lines, &mut notes)? {
-                Some(blocks) => blocks,
-                None => oapackage::blocks(lines, &mut notes)?,
+            let lines = lines::content_lines(&text, &mut notes)?;
+            match oapackage::is_oapackage(&lines) {
+                true => nested::Unpacked {
+                    lists: oapackage::blocks(lines, &mut notes)?,
+                    plain: Block::new(),
+                },
+                false => nested::unpack(wrapped::rejoined(lines, &mut notes)?, &mut notes)?,
             }
         }
     };
-    let read = |block: &Block| {
-        let table = body::read(block, options, std::mem::take(&mut notes));
-        if !options.transpose && body::is_wide(block) && is_array_when_transposed(block) {
-            return Err(Error::Input("it has more columns than rows, and is an orthogonal array when read the other way: pass --transpose".into()));
-        }
-        table
+    let tables = find_tables(&unpacked, options, &mut notes);
+    let is_wide = |block: &Block| {
+        block.len() <= MAX_COLUMNS as usize
+            && Pattern::guess(block).is_some_and(|pattern| pattern.width > pattern.support)
     };
-    blocks.iter().map(read).collect()
-}
-
-fn is_array_when_transposed(block: &Block) -> bool {
-    let table = body::read(block, &ReadOptions { columns: None, transpose: true }, Vec::new());
-    table
-        .and_then(|mut table| inspect(&table.take_array()?))
-        .is_ok_and(|inspection| inspection.quadruple().is_some())
-}
-
-/// The lines that are neither empty nor comments.
-fn content_lines<'a>(text: &'a str, notes: &mut Vec<String>) -> Result<Block<'a>> {
-    let may_have_comments = text.contains('#') || text.contains('%') || text.contains("//");
-    let (mut lines, mut comments, mut first_comment) = (Vec::new(), 0, None);
-    for (index, line) in text.lines().enumerate() {
-        let kept = if may_have_comments { without_comment(line) } else { line };
-        if kept.len() < line.len() {
-            comments += 1;
-            first_comment.get_or_insert(index + 1);
-        }
-        if kept.chars().any(|c| !c.is_whitespace() && !matches!(c, ',' | ';' | '"')) {
-            ensure!(
-                lines.len() as u64 <= crate::array::MAX_ROWS,
-                Limit,
-                "over {} lines",
-                crate::array::MAX_ROWS
-            );
-            lines.push((index + 1, Cow::Borrowed(kept)));
-        }
+    if !options.transpose && is_wide(unpacked.lists.first().unwrap_or(&unpacked.plain)) {
+        let across = ReadOptions { transpose: true, ..ReadOptions::default() };
+        ensure!(
+            !find_tables(&unpacked, &across, &mut Vec::new())
+                .is_ok_and(|tables| tables[0].is_array()),
+            Input,
+            "it has more columns than rows, and is an orthogonal array when read the other way: pass --transpose"
+        );
     }
-    notes.extend(
-        first_comment.map(|line| format!("skipped {comments} comment(s), from line {line}")),
-    );
-    Ok(lines)
+    let mut tables = tables?;
+    check_stated_rows(&text, &tables)?;
+    let notes: Arc<[String]> = notes.into();
+    tables.iter_mut().for_each(|table| table.file_notes = notes.clone());
+    Ok(tables)
 }
 
-/// Such a cell must not pass for a comment, which would drop its row.
-fn is_spreadsheet_error(text: &str) -> bool {
-    ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!"]
-        .iter()
-        .any(|error| text.starts_with(error))
+fn find_tables(
+    unpacked: &nested::Unpacked,
+    options: &ReadOptions,
+    notes: &mut Vec<String>,
+) -> Result<Vec<Table>> {
+    let mut finder = Finder { options, notes, tables: Vec::new() };
+    unpacked.lists.iter().try_for_each(|list| finder.read_list(list))?;
+    match unpacked.lists.first() {
+        Some(list) => {
+            finder.read_remainder(&unpacked.plain, Pattern::guess(list).as_ref(), [false; 2], 0)?
+        }
+        None => finder.read_text(&unpacked.plain, 0)?,
+    }
+    Ok(finder.tables.into_iter().sorted_by_key(|(line, _)| *line).map(|(_, table)| table).collect())
 }
 
-fn without_comment(line: &str) -> &str {
-    let starts = |&(at, c): &(usize, char)| {
-        let after_space = line[..at].chars().next_back().is_none_or(char::is_whitespace);
-        after_space
-            && ((c == '#' && !is_spreadsheet_error(&line[at..]))
-                || (c == '%' && line[..at].trim().is_empty())
-                || line[at..].starts_with("//"))
-    };
-    line.char_indices()
-        .filter(|(_, c)| matches!(c, '#' | '%' | '/'))
-        .find(starts)
-        .map_or(line, |(at, _)| &line[..at])
+/// Holds the tables against pandas' closing line, such as `[45 rows x 7 columns]`.
+fn check_stated_rows(text: &str, tables: &[Table]) -> Result<()> {
+    if !text.contains(" rows x ") {
+        return Ok(());
+    }
+    let read: std::collections::HashSet<usize> = tables.iter().map(|table| table.rows).collect();
+    let stated = |line: &str| line.trim().strip_prefix('[')?.split_once(" rows x ")?.0.parse().ok();
+    let wrong = (1..)
+        .zip(text.lines())
+        .find(|(_, line)| stated(line).is_some_and(|rows| !read.contains(&rows)));
+    wrong.map_or(Ok(()), |(number, _)| Err(cut_short(number)))
 }
 
 /// Reads and verifies the one array in a file, in any layout that the command line takes.

@@ -1,15 +1,19 @@
 //! A table as it was read, with its own labels in each column.
 
 use super::cells::number;
+use crate::array::verify::inspect;
 use crate::array::{Array, MAX_SYMBOLS, Symbol, check_size};
 use crate::error::{Error, Result, ensure};
 use itertools::Itertools;
 use std::collections::HashMap;
 
-const INFINITIES: [&str; 6] = ["∞", "\\infty", "inf", "infty", "infinity", "oo"];
+/// The labels that come first. GAP displays a field's zero as a dot.
+const INFINITIES: [&str; 7] = [".", "∞", "\\infty", "inf", "infty", "infinity", "oo"];
 
 pub struct Table {
-    /// What was skipped or assumed.
+    /// What was skipped or assumed in the whole file.
+    pub file_notes: std::sync::Arc<[String]>,
+    /// The same for this table alone.
     pub notes: Vec<String>,
     /// For each column, the labels of the symbols 0, 1, …: ∞, then numbers, then words.
     pub labels: Vec<Vec<String>>,
@@ -70,12 +74,19 @@ impl TableBuilder {
         });
         Ok(TableBuilder {
             columns: columns.collect(),
-            table: Table { notes, labels: Vec::new(), rows: 0, sources, entries: Vec::new() },
+            table: Table {
+                file_notes: [].into(),
+                notes,
+                labels: Vec::new(),
+                rows: 0,
+                sources,
+                entries: Vec::new(),
+            },
         })
     }
 
     #[inline]
-    pub fn push(&mut self, line: usize, cells: &[&str]) -> Result<()> {
+    pub fn push(&mut self, line: u32, cells: &[&str]) -> Result<()> {
         for (column, &source) in self.columns.iter_mut().zip(&self.table.sources) {
             let cell = cells[source];
             let symbol = match column.known(cell) {
@@ -126,6 +137,11 @@ impl TableBuilder {
 }
 
 impl Table {
+    /// All that was skipped or assumed.
+    pub fn all_notes(&self) -> Vec<String> {
+        [&self.file_notes[..], &self.notes].concat()
+    }
+
     /// The commonest number of symbols in a column.
     pub fn usual_levels(&self) -> usize {
         self.labels
@@ -135,6 +151,39 @@ impl Table {
             .into_iter()
             .max_by_key(|&(levels, count)| (count, levels > 1, std::cmp::Reverse(levels)))
             .map_or(0, |(levels, _)| levels)
+    }
+
+    /// Whether the rows are a multiple of n², as an array's are.
+    pub fn has_size_of_array(&self) -> bool {
+        let n = self.usual_levels();
+        n > 1 && self.rows.is_multiple_of(n * n)
+    }
+
+    /// Whether it could be an array, but for an entry or two.
+    pub fn is_whole(&self) -> bool {
+        self.has_size_of_array()
+            && self.labels.len() <= self.rows
+            && self.labels.iter().all(|labels| labels.len() > 1)
+    }
+
+    /// Whether it is an orthogonal array.
+    pub fn is_array(&self) -> bool {
+        let array = || Array::new(self.labels.len(), self.usual_levels(), self.entries.clone());
+        self.is_whole()
+            && array()
+                .and_then(|array| inspect(&array))
+                .is_ok_and(|found| found.quadruple().is_some())
+    }
+
+    /// Whether a line of the file has, in each factor's column, one of that factor's symbols, and
+    /// nothing but numbers where the table has skipped a column.
+    pub fn has_symbols_of(&self, cells: &[&str]) -> bool {
+        let has = |(labels, &source): (&Vec<String>, &usize)| {
+            cells.get(source).is_some_and(|cell| labels.iter().any(|label| label == cell))
+        };
+        let skipped = cells.iter().take(self.sources[0]);
+        self.labels.iter().zip(&self.sources).all(has)
+            && skipped.into_iter().all(|cell| cell.is_empty() || number(cell).is_some())
     }
 
     fn frequencies(&self, column: usize) -> Vec<usize> {
@@ -179,23 +228,27 @@ impl Table {
             )));
         }
         let is_mixed =
-            odd.iter().all(|column| self.labels[*column].len() > 1 && is_balanced(column));
+            odd.iter().any(|column| self.labels[*column].len() > 1 && is_balanced(column));
         ensure!(
             !is_mixed,
             Input,
             "this is a mixed-level array ({levels}), and only arrays with one number of symbols are handled; --columns picks the columns of one level"
         );
+        // Among words, an odd one out is more likely a slip in the file than a wrong array.
+        let is_symbol = |label: &String| label.len() == 1 || number(label).is_some();
+        let is_slip = |&column: &usize| {
+            let labels = &self.labels[column];
+            !labels.iter().all(is_symbol)
+                || !labels.iter().map(|label| label.to_lowercase()).all_unique()
+        };
+        let first = odd.iter().copied().find(is_slip).unwrap_or(first);
         let counts = self.labels[first]
             .iter()
             .zip(self.frequencies(first))
             .map(|(label, count)| format!("{label:?}:{count}"))
             .join(" ");
-        // Among words, an odd one out is more likely a slip in the file than a wrong array.
-        let is_symbol = |label: &String| label.len() == 1 || number(label).is_some();
-        let labels = &self.labels[first];
         ensure!(
-            labels.iter().all(is_symbol)
-                && labels.iter().map(|label| label.to_lowercase()).all_unique(),
+            !is_slip(&first),
             Input,
             "column {} has the values {counts}, where most columns have {usual} different ones. Mend a misspelt or missing value, or pick the factors with --columns",
             self.sources[first] + 1
