@@ -15,6 +15,9 @@ pub enum Error {
     /// A definite no, with the theorem or evidence behind it.
     #[error("{0}")]
     Impossible(String),
+    /// Nothing is known either way.
+    #[error("{0}")]
+    Undecided(String),
     /// A solver crashed or gave an answer that cannot be trusted.
     #[error("{0}")]
     Solver(String),
@@ -40,6 +43,7 @@ impl Error {
             Error::Limit(message) => Error::Limit(named(message)),
             Error::Impossible(message) => Error::Impossible(named(message)),
             Error::Solver(message) => Error::Solver(named(message)),
+            Error::Undecided(message) => Error::Undecided(named(message)),
             Error::Io { .. } => self,
         }
     }

@@ -5,7 +5,7 @@ mod common;
 use common::{Scratch, finish, signal, wait_until};
 use serde_json::Value;
 
-const EASY: &str = "batch -k ..19 -n 3 --catalog c -j 1";
+const EASY: &str = "batch -k 16..37 -n 3 --max-rows 160 --catalog c -j 1";
 const HARD: &str = "batch -k 125 -n 4 --catalog c -j 1";
 
 fn log(here: &Scratch) -> Value {
@@ -20,9 +20,9 @@ fn visits(here: &Scratch) -> u64 {
 #[test]
 fn settles_a_range_and_then_has_nothing_to_do() {
     let here = Scratch::new();
-    assert_eq!(here.run(&format!("{EASY} --json")).exits(0).says("4 found").objects().len(), 4);
+    assert_eq!(here.run(&format!("{EASY} --json")).exits(0).says("3 found").objects().len(), 3);
     here.run(EASY).exits(0).says("0 visits");
-    here.run("catalog check --catalog c").exits(0).says("4 entries verified");
+    here.run("catalog check --catalog c").exits(0).says("3 entries verified");
 }
 
 #[test]
@@ -71,14 +71,14 @@ fn kill_at_any_moment_leaves_a_sound_catalog() {
 #[test]
 fn a_full_disk_loses_nothing() {
     let here = Scratch::new();
-    here.run("search -k 7 -n 3 --catalog c").exits(0);
+    here.run("search -k 19 -n 3 --catalog c").exits(0);
     // Past this size a write fails part-way, as it does on a full disk.
     let full =
         |command: &str| here.shell(&format!("trap '' XFSZ; ulimit -f 1; basic-oa {command}"));
     full(EASY).exits(2).says("cannot write").says("Starting rows");
     full("search -k 11 -n 5 --catalog c").exits(2).says("cannot write").says("Starting rows");
     here.run("catalog check --catalog c").exits(0).says("1 entries verified");
-    here.run(EASY).exits(0).says("3 found");
+    here.run(EASY).exits(0).says("2 found");
 }
 
 #[test]
@@ -94,7 +94,7 @@ fn processes_share_a_catalog() {
         .flat_map(|out| out.lines())
         .filter_map(|line| line.split_once("rchived as "));
     assert!(
-        archived.clone().count() >= 4 && archived.clone().all(|(_, name)| here.path(name).exists())
+        archived.clone().count() >= 3 && archived.clone().all(|(_, name)| here.path(name).exists())
     );
     here.run("catalog check --catalog c").exits(0);
 }
@@ -124,10 +124,10 @@ fn concurrent_runs_keep_each_others_effort() {
 #[test]
 fn fallback_archives_only_what_it_has_verified() {
     let here = Scratch::new();
-    here.run("batch -k 7 -n 3 --time 0s --fallback --catalog c")
+    here.run("batch -k 25 -n 3 --time 0s --fallback --catalog c")
         .exits(3)
-        .says("lambda = 40 by partition, verified");
-    here.run(&format!("{HARD} --time 0s --fallback")).exits(3).says("not verified");
+        .says("lambda = 102 by squares, verified");
+    here.run("batch -k 141 -n 4 --catalog c --time 0s --fallback").exits(3).says("not verified");
     assert_eq!(here.files("c", ".json").len(), 1);
     assert!(log(&here)["unverified_fallbacks"]["multi-partition"].is_string());
     here.run("batch --shard 4/4").exits(2).says("I from 0");

@@ -7,7 +7,7 @@ use serde_json::json;
 
 fn with_three_entries() -> (Scratch, Vec<String>) {
     let here = Scratch::new();
-    for command in ["construct -k 5 -n 2", "search -k 7 -n 3 -j 1", "search -k 11 -n 5 -j 1"] {
+    for command in ["construct -k 5 -n 2", "search -k 19 -n 3 -j 1", "search -k 11 -n 5 -j 1"] {
         here.run(&format!("{command} --catalog c")).exits(0);
     }
     let names = here.files("c", ".json");
@@ -71,14 +71,11 @@ fn damage_is_named_and_hides_nothing() {
     };
     for (text, cause) in [
         (whole[..200].to_string(), "damaged"),
-        (with(&["version"], json!(2)), "newer format version 2"),
-        (with(&["m"], json!(4)), "holds an OA_5(7,3) with m = 3"),
+        (with(&["version"], json!(3)), "newer format version 3"),
+        (with(&["m"], json!(4)), "holds an OA_13(19,3) with m = 3"),
         (with(&["k"], json!(4_000_000_000u64)), "limit"),
         (with(&["digest"], json!("0".repeat(64))), "digest does not match"),
-        (
-            with(&["array", "development", "starting_rows", "0"], json!([1, 1, 1, 1, 1, 1, 1])),
-            "damaged",
-        ),
+        (with(&["array", "development", "starting_rows", "0"], json!(vec![1; 19])), "damaged"),
         (with(&["array", "development", "generators", "0", "0"], json!(99)), "not a permutation"),
         (with(&["array", "development", "orbit_lengths", "0"], json!(u64::MAX)), "limit"),
     ] {
@@ -89,26 +86,26 @@ fn damage_is_named_and_hides_nothing() {
             .says(cause)
             .says("2 entries verified");
         assert_eq!(here.run("catalog list --json --catalog c").exits(2).objects().len(), 2);
-        here.run("catalog export -k 7 -n 3 --catalog c").exits(2).says(cause);
-        here.run("feasible -k 7 -n 3 --json --catalog c")
+        here.run("catalog export -k 19 -n 3 --catalog c").exits(2).says(cause);
+        here.run("feasible -k 19 -n 3 --json --catalog c")
             .exits(0)
             .has_fields(json!({"status": "open"}));
         here.run("catalog show -k 11 -n 5 --catalog c").exits(0);
         assert_eq!(here.read(&names[1]), text);
     }
-    here.run("search -k 7 -n 3 -j 1 --catalog c").exits(0).says("-2.json");
+    here.run("search -k 19 -n 3 -j 1 --catalog c").exits(0).says("-2.json");
 }
 
 #[test]
 fn add_relabels_credits_and_keeps_text_as_text() {
     let (here, _) = with_three_entries();
-    let rows = here.run("catalog export -k 7 -n 3 --catalog c").exits(0).out;
+    let rows = here.run("catalog export -k 19 -n 3 --catalog c").exits(0).out;
     here.write("theirs.txt", &rows.replace('0', "z").replace('1', "a").replace('2', "b"));
     let add = r"catalog add theirs.txt --catalog d --source '<b>x|y & \z_%</b>'";
     here.run(add).exits(0).says("Archived as");
     here.run(add).exits(0).says("Already archived");
-    here.run("catalog export -k 7 -n 3 --catalog d -o oa.txt").exits(0);
-    assert_eq!(here.counted("oa.txt"), [7, 3, 5, 3]);
+    here.run("catalog export -k 19 -n 3 --catalog d -o oa.txt").exits(0);
+    assert_eq!(here.counted("oa.txt"), [19, 3, 13, 3]);
     here.run("catalog report --catalog d").exits(0);
     assert!(here.read("d/README.md").contains("&#60;b&#62;x&#124;y"));
     assert!(here.read("d/table.tex").contains(r"\& \textbackslash{}z\_\%"));
@@ -122,7 +119,7 @@ fn add_relabels_credits_and_keeps_text_as_text() {
 fn merging_is_idempotent_and_independent_of_order() {
     let (here, names) = with_three_entries();
     here.shell(
-        "basic-oa catalog export -k 7 -n 3 --catalog c | basic-oa catalog add - --catalog d",
+        "basic-oa catalog export -k 19 -n 3 --catalog c | basic-oa catalog add - --catalog d",
     )
     .exits(0);
     for (folder, seed) in [("c", 1), ("d", 2)] {
@@ -163,13 +160,13 @@ fn an_entry_alone_rebuilds_its_array_in_python() {
 fn a_picture_has_every_entry_and_orbit() {
     let (here, _) = with_three_entries();
     let orbits = here
-        .run("catalog show -k 7 -n 3 --svg p.svg --catalog c")
+        .run("catalog show -k 19 -n 3 --svg p.svg --catalog c")
         .exits(0)
         .out
         .lines()
         .filter(|line| line.contains("   ("))
         .count();
-    assert_eq!(here.read("p.svg").matches("h1v1h-1z").count(), 45 * 7);
+    assert_eq!(here.read("p.svg").matches("h1v1h-1z").count(), 117 * 19);
     assert_eq!(here.read("p.svg").matches(">orbit ").count(), orbits);
 }
 

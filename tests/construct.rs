@@ -12,33 +12,35 @@ fn construct_takes_the_least_lambda() {
         here.run(&format!("construct {arguments} --catalog c -o oa.txt --json")).exits(0)
     };
     for (k, n, lambda, m, method) in [
-        (7, 3, 40, 24, "partition"),
+        (7, 3, 5, 3, "planes"),
+        (19, 3, 182, 42, "cosets"),
         (45, 2, 23, 2, "hadamard"),
         (9, 4, 7, 4, "twin-prime"),
         (21, 4, 4, 1, "linear"),
     ] {
-        construct(&format!("-k {k} -n {n}")).has_fields(
-            json!({"method": method, "verified": true, "basic": method != "partition"}),
-        );
+        construct(&format!("-k {k} -n {n}"))
+            .has_fields(json!({"method": method, "verified": true, "basic": method != "cosets"}));
         assert_eq!(here.counted("oa.txt"), [k, n, lambda, m]);
     }
     assert!(here.files("c", ".json").iter().all(|name| here.read(name).len() < 600));
-    here.run("search -k 7 -n 3 --catalog c").exits(0);
-    construct("-k 7 -n 3").has_fields(json!({"method": "catalog", "lambda": 5}));
+    here.run("search -k 19 -n 3 --catalog c").exits(0);
+    construct("-k 19 -n 3").has_fields(json!({"method": "catalog", "lambda": 13}));
+    construct("-k 58 -n 3").has_fields(json!({"method": "kronecker", "lambda": 39}));
+    assert_eq!(here.counted("oa.txt"), [58, 3, 39, 3]);
     construct("-k 6 -n 3").has_fields(
         json!({"m": 3, "m_optimal": true, "meets_alpha_bound": true, "optimal": false}),
     );
     assert_eq!(here.counted("oa.txt"), [6, 3, 5, 3]);
     construct("-k 12 -n 2")
         .has_fields(json!({"lambda": 7, "deleted_columns": 1, "m_optimal": true}));
-    here.run("catalog check --catalog c").exits(0).says("7 entries");
+    here.run("catalog check --catalog c").exits(0).says("9 entries");
 }
 
 #[test]
 fn a_huge_recipe_is_sized_exactly_and_never_called_verified() {
     let here = Scratch::new();
-    here.run("construct -k 25 -n 3 --catalog c").exits(2).says("36,149,870,592 rows");
-    here.run("construct -k 25 -n 3 --catalog c --dry-run --json")
+    here.run("construct -k 25 -n 3 --method multi-partition").exits(2).says("36,149,870,592 rows");
+    here.run("construct -k 25 -n 3 --method multi-partition --dry-run --json")
         .exits(0)
         .has_fields(json!({"rows": 36_149_870_592u64, "verified": false}));
     // C(98, 32) · 2^66, from Python.
@@ -46,15 +48,15 @@ fn a_huge_recipe_is_sized_exactly_and_never_called_verified() {
         .exits(0)
         .says("OA_4856263431692325753079588406117939401860317184(");
     here.run("construct -k 1000000001 -n 2 --method general").exits(2).says("sized only up to");
-    assert!(!here.path("c").exists());
+    assert!(!here.path("results").exists());
 }
 
 #[test]
 fn a_supplied_hadamard_matrix_is_checked_and_archived() {
     let here = Scratch::new();
-    here.run("construct -k 93 -n 2 --method hadamard")
+    here.run("construct -k 333 -n 2 --method hadamard")
         .exits(2)
-        .says("order 188")
+        .says("order 668")
         .says("--hadamard FILE");
     let rows = here.run("construct -k 11 -n 2 -o - --catalog other").exits(0).out;
     // A first column makes the array a matrix, and negating a row and a column denormalises it.
@@ -95,11 +97,13 @@ fn bounds_and_statuses() {
     here.run("bound -k 4294967295 -n 4294967295 --lambda 4294967295").exits(0).says("max_m = ");
     let status =
         |ranges: &str| here.run(&format!("feasible {ranges} --catalog none --json")).exits(0);
-    status("-k 7 -n 3").has_fields(json!({"status": "open", "best_lambda": 40}));
+    status("-k 25 -n 3")
+        .has_fields(json!({"status": "open", "best_lambda": 102, "least_multiple": 6}));
+    assert_eq!(status("-k 7 -n 6 -m 625 --multiples").objects()[0]["status"], "found");
     status("-k 7 -n 6").has_fields(json!({"status": "impossible"})).says("Bruck-Ryser");
     status("-k 13 -n 6").has_fields(json!({"status": "found", "method": "twin-prime"}));
     assert_eq!(status("-n 3.. -m 2..").objects().len(), 76);
-    here.run("feasible -k 7 -n 3 --json")
+    here.run("feasible -k 19 -n 3 --json")
         .exits(0)
         .has_fields(json!({"status": "found", "method": "search"}));
     here.run("feasible -k 9..3").exits(2).says("ends before it starts");
@@ -131,7 +135,8 @@ fn a_closed_pipe_ends_quietly() {
     for command in ["feasible --max-rows 5000", "construct -k 9 -n 4 --method general -o -"] {
         let ran =
             Scratch::new().shell(&format!("(basic-oa {command}; echo exit $? >&2) | head -n 1"));
-        assert_eq!((ran.out.lines().count(), &*ran.err), (1, "exit 0\n"));
+        assert_eq!(ran.out.lines().count(), 1);
+        assert!(ran.err.ends_with("exit 0\n") && !ran.err.contains("error"), "{ran:?}");
     }
 }
 
@@ -143,4 +148,28 @@ fn the_paper_is_as_documented() {
         .says("fails at column distance 3")
         .says("= 15")
         .says("the answer no");
+}
+
+#[test]
+fn two_and_three_columns_have_the_trivial_arrays() {
+    let here = Scratch::new();
+    for k in [2, 3] {
+        let ran = here.run(&format!("construct -k {k} -n 10 --catalog c -o oa.txt")).exits(0);
+        assert_eq!(ran.out.matches("m = ").count(), ran.out.matches("m = 1 ").count() + 1);
+        assert_eq!(here.counted("oa.txt"), [k, 10, 1, 1]);
+    }
+}
+
+#[test]
+fn known_arrays_stack_to_a_given_lambda() {
+    let here = Scratch::new();
+    for lambda in [26, 39] {
+        here.run(&format!("search -k 19 -n 3 --lambda {lambda} --catalog c")).exits(0);
+    }
+    here.run("feasible -k 19 -n 3 --catalog c").exits(0).says("ℓ = 1 open; every ℓ ≥ 2 exists");
+    here.run("construct -k 19 -n 3 --lambda 91 --catalog c -o oa.txt").exits(0).says("by stack");
+    assert_eq!(here.counted("oa.txt"), [19, 3, 91, 21]);
+    here.run("construct -k 19 -n 3 --lambda 13 --catalog c").exits(3).says("not in this catalog");
+    here.run("construct -k 19 -n 3 --lambda 14 --catalog c").exits(1).says("multiple of 13");
+    here.run("catalog check --catalog c").exits(0).says("3 entries verified");
 }

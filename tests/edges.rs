@@ -9,11 +9,11 @@ use serde_json::json;
 fn a_lying_solver_binds_no_other_engine() {
     let here = Scratch::new();
     here.write("liar.sh", "echo s UNSATISFIABLE; exit 20");
-    here.run("search -k 7 -n 3 --solver 'sh liar.sh' --time 3s --catalog c").exits(3);
+    here.run("search -k 19 -n 3 --solver 'sh liar.sh' --time 3s --catalog c").exits(3);
     let log = here.read(&here.files("c/logs", ".log")[0]);
     assert!(log.contains("solver_word") && log.contains("sh liar.sh"));
     here.run("catalog merge c --catalog d").exits(0);
-    here.run("batch -k 7 -n 3 --catalog d").exits(0).says("1 found");
+    here.run("batch -k 19 -n 3 --catalog d").exits(0).says("1 found");
 }
 
 #[test]
@@ -21,7 +21,7 @@ fn groups_that_a_version_one_log_closed_on_a_word_are_examined_again() {
     let (here, spoilt) = (Scratch::new(), repository().join("tests/version1/spoilt"));
     here.run(&format!("catalog merge {spoilt:?} --catalog c")).exits(0);
     assert!(here.read(&here.files("c/logs", ".log")[0]).contains("(not recorded)"));
-    here.run("batch -k 7 -n 3 --catalog c").exits(0).says("1 found");
+    here.run("batch -k 19 -n 3 --catalog c").exits(0).says("1 found");
 }
 
 #[test]

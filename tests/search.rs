@@ -101,8 +101,7 @@ fn fallback_says_what_it_is() {
     let ran = Scratch::new()
         .run("search -k 7 -n 3 --symmetry cyclic --fallback --catalog c --json")
         .exits(0);
-    ran.says("Falling back")
-        .has_fields(json!({"lambda": 40, "basic": false, "method": "partition"}));
+    ran.says("Falling back").has_fields(json!({"lambda": 5, "basic": true, "method": "planes"}));
 }
 
 #[test]
@@ -217,7 +216,7 @@ fn a_proof_refutes_the_encoded_formula() {
     let formula = here.run(&format!("encode {plan}")).exits(0).out;
     assert!(proof_refutes(&formula, &here.read("p.drat")));
     assert!(!proof_refutes(&formula, "0"));
-    here.run("search -k 7 -n 3 --symmetry Z7xS2:m2.1/3^3 --proof short.drat").exits(1);
+    here.run("search -k 7 -n 3 --symmetry cyclic --proof short.drat").exits(1);
     assert_eq!(here.read("short.drat").lines().last(), Some("0"));
     assert!(here.read(&here.files("c/logs", ".log")[0]).contains("checked_proof"));
     here.run("search -k 5 -n 2 --symmetry cyclic --proof none.drat").exits(0);

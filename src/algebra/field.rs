@@ -63,6 +63,27 @@ impl Field {
         if a == 0 || b == 0 { 0 } else { self.power(self.log(a) + self.log(b)) }
     }
 
+    /// The inverse of a non-zero element.
+    pub fn inverse(&self, a: usize) -> usize {
+        self.power(self.powers.len() - self.log(a))
+    }
+
+    /// The multiplicative subgroup of this order, which divides `order − 1`.
+    pub fn subgroup(&self, order: usize) -> Vec<usize> {
+        (0..order).map(|step| self.power(step * (self.powers.len() / order))).collect()
+    }
+
+    /// The number of lines through 0 over the subfield of this order. The subfield's units are the
+    /// powers of g to this exponent, so g^i lies on the line i modulo it.
+    pub fn lines_over_subfield(&self, order: usize) -> usize {
+        self.powers.len() / (order - 1)
+    }
+
+    /// The orders of the cyclic factors of the additive group, which numbers its elements alike.
+    pub fn additive_factors(&self) -> Vec<usize> {
+        vec![self.prime; self.order.ilog(self.prime) as usize]
+    }
+
     /// A power of the primitive element.
     pub fn power(&self, exponent: usize) -> usize {
         self.powers[exponent % self.powers.len()] as usize
@@ -93,6 +114,13 @@ mod tests {
                 assert_eq!(f.subtract(f.add(a, b), b), a);
             }
         }
+        let field = Field::new(81).unwrap();
+        assert!((1..81).all(|a| field.multiply(a, field.inverse(a)) == 1));
+        let subfield = [vec![0], field.subgroup(8)].concat();
+        assert!(
+            iproduct!(&subfield, &subfield).all(|(&a, &b)| subfield.contains(&field.add(a, b)))
+        );
+        assert_eq!(subfield[2], field.power(field.lines_over_subfield(9)));
         assert!(Field::new(6).is_err() && Field::new(1).is_err());
     }
 }

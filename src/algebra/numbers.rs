@@ -31,6 +31,15 @@ pub fn prime_power(value: usize) -> Option<(usize, u32)> {
     }
 }
 
+pub fn is_prime_power(value: usize) -> bool {
+    prime_power(value).is_some()
+}
+
+/// The prime power whose square `value` is.
+pub fn prime_power_root(value: usize) -> Option<usize> {
+    Some(value.isqrt()).filter(|&root| root * root == value && is_prime_power(root))
+}
+
 /// The divisors of `value`, ascending.
 pub fn divisors(value: usize) -> Vec<usize> {
     let mut all = vec![1];

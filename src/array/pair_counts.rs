@@ -1,24 +1,27 @@
 //! Counts every pair of symbols in every pair of columns, a block of rows at a time.
 
 use super::Symbol;
-use itertools::Itertools;
+use rayon::prelude::*;
 
 const WORDS: usize = 32;
 const BLOCK_ROWS: usize = 64 * WORDS;
 /// Up to here, n² bitmap intersections for 64 rows beat 64 increments.
 const MAX_BITMAP_SYMBOLS: usize = 6;
+/// With fewer columns, waking threads costs more than a block does.
+const MIN_THREADED_COLUMNS: usize = 128;
 
 pub struct PairCounts {
     k: usize,
     n: usize,
-    /// n² counters for each pair of columns, the pairs in lexicographic order.
-    counts: Vec<u32>,
+    /// For each column, n² counters for each later column.
+    counts: Vec<Vec<u32>>,
     pending: Vec<Symbol>,
 }
 
 impl PairCounts {
     pub fn new(k: usize, n: usize) -> PairCounts {
-        PairCounts { k, n, counts: vec![0; k * (k - 1) / 2 * n * n], pending: Vec::new() }
+        let counts = (0..k).map(|left| vec![0; (k - 1 - left) * n * n]).collect();
+        PairCounts { k, n, counts, pending: Vec::new() }
     }
 
     pub fn add(&mut self, row: &[Symbol]) {
@@ -31,12 +34,27 @@ impl PairCounts {
     /// Each pair of columns with its table, in which (x, y) is at x·n + y.
     pub fn finish(&mut self) -> impl Iterator<Item = ((usize, usize), &[u32])> {
         self.count_pending();
-        column_pairs(self.k).zip(self.counts.chunks_exact(self.n * self.n))
+        let (k, size) = (self.k, self.n * self.n);
+        let pairs = (0..k).flat_map(move |left| (left + 1..k).map(move |right| (left, right)));
+        pairs.zip(self.counts.iter().flat_map(move |tables| tables.chunks_exact(size)))
+    }
+
+    /// Calls `count` with each pair of columns and its table.
+    fn each_table(&mut self, count: impl Fn(usize, usize, &mut [u32]) + Sync) {
+        let size = self.n * self.n;
+        let count_from = |(left, tables): (usize, &mut Vec<u32>)| {
+            (left + 1..)
+                .zip(tables.chunks_exact_mut(size))
+                .for_each(|(right, table)| count(left, right, table))
+        };
+        match self.k < MIN_THREADED_COLUMNS {
+            true => self.counts.iter_mut().enumerate().for_each(count_from),
+            false => self.counts.par_iter_mut().with_max_len(1).enumerate().for_each(count_from),
+        }
     }
 
     fn count_pending(&mut self) {
         let (k, n) = (self.k, self.n);
-        let tables = column_pairs(k).zip(self.counts.chunks_exact_mut(n * n));
         if n <= MAX_BITMAP_SYMBOLS {
             let mut holds = vec![[0u64; WORDS]; k * n];
             for (index, row) in self.pending.chunks_exact(k).enumerate() {
@@ -44,26 +62,22 @@ impl PairCounts {
                     holds[column * n + usize::from(symbol)][index / 64] |= 1 << (index % 64);
                 }
             }
-            for ((left, right), table) in tables {
+            self.each_table(|left, right, table| {
                 for (x, counts) in holds[left * n..][..n].iter().zip(table.chunks_exact_mut(n)) {
                     for (y, count) in holds[right * n..][..n].iter().zip(counts) {
                         *count += x.iter().zip(y).map(|(x, y)| (x & y).count_ones()).sum::<u32>();
                     }
                 }
-            }
+            });
         } else {
             let columns: Vec<Vec<Symbol>> =
                 (0..k).map(|c| self.pending.iter().skip(c).step_by(k).copied().collect()).collect();
-            for ((left, right), table) in tables {
-                for (&x, &y) in columns[left].iter().zip_eq(&columns[right]) {
+            self.each_table(|left, right, table| {
+                for (&x, &y) in columns[left].iter().zip(&columns[right]) {
                     table[usize::from(x) * n + usize::from(y)] += 1;
                 }
-            }
+            });
         }
         self.pending.clear();
     }
-}
-
-fn column_pairs(k: usize) -> impl Iterator<Item = (usize, usize)> {
-    (0..k).flat_map(move |left| (left + 1..k).map(move |right| (left, right)))
 }

@@ -104,7 +104,7 @@ impl Batch<'_> {
 
     fn board(&self, quadruples: &[Quadruple]) -> Result<Board> {
         let (listing, (logs, unreadable)) =
-            (self.catalog.confirmed("", |found| found.is_basic())?, self.catalog.logs()?);
+            (self.catalog.confirmed("", |found| found.is_optimal())?, self.catalog.logs()?);
         listing.problems.iter().chain(&unreadable).for_each(|problem| tracing::warn!("{problem}"));
         let run = self.run_name();
         let visits: HashMap<_, _> = logs

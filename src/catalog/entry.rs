@@ -2,8 +2,8 @@
 
 use super::files;
 use crate::array::verify::{Verified, verify_rows};
-use crate::array::{Array, FirstColumns, Rows, Symbol, develop::Development};
-use crate::constructions::Recipe;
+use crate::array::{FirstColumns, Rows};
+use crate::constructions::recipe::Source;
 use crate::error::{Error, Result, ensure};
 use crate::parameters::{MAX_PARAMETER, Quadruple, check_shape};
 use crate::search::{Find, SearchOptions};
@@ -13,19 +13,10 @@ use std::sync::Arc;
 use std::time::Duration;
 
 const FORMAT: &str = "basic-oa entry";
-const VERSION: u64 = 1;
+/// An entry carries the first version that can hold it, so older programs read all that they can.
+const NEWEST_VERSION: u64 = 2;
 /// The most entries of an array that is stored row by row.
 const MAX_STORED_ENTRIES: u128 = 20_000_000;
-
-/// How an array is rebuilt.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Source {
-    Development(Development),
-    Recipe(Recipe),
-    /// Symbols separated by spaces.
-    Rows(Vec<String>),
-}
 
 /// Where an array came from.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -114,7 +105,10 @@ impl CheckedEntry {
         };
         Ok(CheckedEntry(Entry {
             format: FORMAT.into(),
-            version: VERSION,
+            version: match &source {
+                Source::Recipe(recipe) => recipe.format_version(),
+                _ => 1,
+            },
             k: quadruple.k(),
             n: quadruple.n(),
             lambda: quadruple.lambda(),
@@ -144,7 +138,7 @@ impl CheckedEntry {
 
 impl Entry {
     pub fn parse(text: &str) -> Result<Entry> {
-        let entry: Entry = files::parse_versioned(text, FORMAT, VERSION)?;
+        let entry: Entry = files::parse_versioned(text, FORMAT, NEWEST_VERSION)?;
         let sane = check_shape(entry.k, entry.n).is_ok()
             && (1..=MAX_PARAMETER).contains(&entry.lambda)
             && (1..=entry.lambda).contains(&entry.m)
@@ -175,7 +169,8 @@ impl Entry {
 
     /// Whether it is slow to rebuild, while parsing has held its parameters against a theorem.
     pub fn is_large_recipe(&self) -> bool {
-        let by_theorem = matches!(&self.array, Source::Recipe(recipe) if recipe.matrix.is_none());
+        let by_theorem =
+            matches!(&self.array, Source::Recipe(recipe) if recipe.rests_on_theorems_alone());
         by_theorem && self.built_columns.is_none() && self.rows * self.k > 2_000_000
     }
 
@@ -218,24 +213,7 @@ impl Entry {
 
     fn expand(&self) -> Result<Arc<dyn Rows>> {
         let (k, n) = (self.built_columns.unwrap_or(self.k), self.n);
-        let whole: Arc<dyn Rows> = match &self.array {
-            Source::Development(development) => {
-                Arc::new(development.expand(k as usize, n as usize)?)
-            }
-            Source::Recipe(recipe) => recipe.rows(k, n)?,
-            Source::Rows(rows) => {
-                let mut entries = Vec::new();
-                for (index, row) in rows.iter().enumerate() {
-                    let symbols: Option<Vec<Symbol>> =
-                        row.split(' ').map(|symbol| symbol.parse().ok()).collect();
-                    let symbols = symbols.filter(|symbols| symbols.len() as u64 == k);
-                    entries.extend(symbols.ok_or_else(|| {
-                        Error::Input(format!("row {} is not {k} symbols", index + 1))
-                    })?);
-                }
-                Arc::new(Array::new(k as usize, n as usize, entries)?)
-            }
-        };
+        let whole = self.array.rows(k, n)?;
         Ok(if self.built_columns.is_some() {
             Arc::new(FirstColumns(whole, self.k as usize))
         } else {

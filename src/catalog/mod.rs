@@ -5,6 +5,7 @@ pub mod entry;
 pub mod files;
 pub mod log;
 pub mod report;
+pub mod spectrum;
 pub mod status;
 
 use crate::error::{Error, Result, ensure};

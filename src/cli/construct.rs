@@ -7,7 +7,8 @@ use super::output::{
 };
 use crate::algebra::numbers::with_commas;
 use crate::catalog::Catalog;
-use crate::catalog::choice::{Choice, Origin, Preferences, choose};
+use crate::catalog::choice::{Choice, Preferences, choose};
+use crate::catalog::spectrum::Origin;
 use crate::constructions::hadamard::{Blueprint, Hadamard};
 use crate::constructions::{Method, Recipe};
 use crate::error::{Error, Result, ensure};
@@ -34,6 +35,9 @@ pub struct Construct {
     /// A Hadamard matrix of order 2k+2 (k = 1 mod 4) or k+1 (k = 3 mod 4), as rows of +/- or 1/-1
     #[arg(long, value_name = "FILE")]
     hadamard: Option<PathBuf>,
+    /// The index: known arrays are stacked to reach it
+    #[arg(long, value_name = "L", conflicts_with_all = ["method", "hadamard"])]
+    lambda: Option<u64>,
     /// Give the method and the exact size, and build nothing
     #[arg(long)]
     dry_run: bool,
@@ -43,7 +47,8 @@ pub struct Construct {
     output: Output,
 }
 
-fn read_matrix(path: &Path) -> Result<Blueprint> {
+/// The matrix, and what the reader skipped or assumed.
+fn read_matrix(path: &Path) -> Result<(Blueprint, Vec<String>)> {
     let tables = read_tables(path, &ReadOptions::default())?;
     ensure!(
         tables.len() == 1,
@@ -58,7 +63,7 @@ fn read_matrix(path: &Path) -> Result<Blueprint> {
     });
     signs
         .and_then(Hadamard::new)
-        .map(|matrix| Blueprint::given(&matrix))
+        .map(|matrix| (Blueprint::given(&matrix), tables[0].all_notes()))
         .map_err(|error| error.about(path))
 }
 
@@ -68,53 +73,53 @@ impl Construct {
         let fits =
             self.hadamard.is_none() || self.method.is_none_or(|method| method == Method::Hadamard);
         ensure!(fits, Input, "--hadamard goes with the method hadamard only");
-        let preferences = Preferences {
-            method: self.method,
-            matrix: self.hadamard.as_deref().map(read_matrix).transpose()?,
-            part: self.part,
-        };
+        let (matrix, notes) = self.hadamard.as_deref().map(read_matrix).transpose()?.unzip();
+        let more = notes.map_or(json!({}), |notes| json!({"notes": notes}));
+        let preferences =
+            Preferences { method: self.method, matrix, lambda: self.lambda, part: self.part };
         let catalog = self.catalog.open();
-        let listing = catalog.confirmed("", |found| found.n() == n && found.k() >= k)?;
+        let listing = catalog.confirmed("", |found| found.n() == n)?;
         warn_of(&listing.problems);
         let choice = choose(k, n, &preferences, &listing.entries)?;
-        if let (2, None, false, Err(reason)) = (
+        if let (2, None, false, Err(reason @ Error::Input(_))) = (
             n,
             self.method,
-            choice.size.is_basic(),
+            choice.size.is_basic() || self.lambda.is_some(),
             Recipe::new(Method::Hadamard, choice.size.k, n),
         ) {
             note(format!("note: {reason}"));
         }
-        if self.dry_run {
-            let size = &choice.size;
-            let (optimal, limit) = (size.k == k, size.check_limits().err());
-            let m_optimal = size.m() == size.rows() / (k * (n - 1) + 1);
-            let quality = [
-                (optimal && size.is_basic(), "basic"),
-                (optimal, "optimal, not basic"),
-                (m_optimal, "m-optimal, not optimal"),
-            ];
-            let quality = quality
-                .iter()
-                .find(|(holds, _)| *holds)
-                .map_or("not m-optimal", |(_, words)| words);
-            let refusal = limit
-                .as_ref()
-                .map(|limit| format!("\nIt cannot be built: {limit}."))
-                .unwrap_or_default();
-            let text = format!(
-                "{choice}\n{} rows: {quality}. Not built, so not verified.{refusal}",
-                with_commas(size.rows())
-            );
-            self.output.report(text, json!({
-                "k": k, "n": n, "lambda": big_number(&size.lambda), "m": big_number(&size.m()), "rows": big_number(&size.rows()),
-                "optimal": optimal, "basic": optimal && size.is_basic(), "m_optimal": m_optimal,
-                "method": choice.method(), "deleted_columns": size.k - k, "verified": false, "buildable": limit.is_none(),
-            }))?;
-            return Ok(Exit::Done);
+        match self.dry_run {
+            true => describe(&choice, &self.output, more),
+            false => build(&choice, &catalog, &self.output, more),
         }
-        build(&choice, &catalog, &self.output, json!({}))
     }
+}
+
+/// Reports the method and the size, and builds nothing.
+fn describe(choice: &Choice, output: &Output, more: Value) -> Result<Exit> {
+    let (size, k, n) = (&choice.size, choice.k, choice.size.n);
+    let (optimal, limit) = (size.k == k && size.is_optimal(), size.check_limits().err());
+    let m_optimal = size.m() == size.rows() / (k * (n - 1) + 1);
+    let quality = match (optimal, m_optimal) {
+        (true, _) if size.is_basic() => "basic".into(),
+        (true, _) => "optimal, not basic".into(),
+        (_, true) => "m-optimal, not optimal".into(),
+        _ if choice.has_exact_m() => "not m-optimal".into(),
+        _ => format!("m is at least {}", with_commas(size.m())),
+    };
+    let refusal =
+        limit.as_ref().map(|limit| format!("\nIt cannot be built: {limit}.")).unwrap_or_default();
+    let text = format!(
+        "{choice}\n{} rows: {quality}. Not built, so not verified.{refusal}",
+        with_commas(size.rows())
+    );
+    let fields = json!({
+        "k": k, "n": n, "lambda": big_number(&size.lambda), "m": big_number(&size.m()), "rows": big_number(&size.rows()),
+        "optimal": optimal, "basic": optimal && size.is_basic(), "m_optimal": m_optimal, "m_is_exact": choice.has_exact_m(),
+        "method": choice.method(), "deleted_columns": size.k - k, "verified": false, "buildable": limit.is_none(),
+    });
+    output.report(text, extended(fields, more)).map(|()| Exit::Done)
 }
 
 /// Builds, verifies, archives, writes and reports.
@@ -132,7 +137,7 @@ pub fn build(choice: &Choice, catalog: &Catalog, output: &Output, more: Value) -
     lines.extend(archived.as_ref().map(archived_line));
     let fields = json!({
         "method": choice.method(), "deleted_columns": choice.size.k - choice.k, "verified": true,
-        "digest": array.digest(), "entry": archived.map(|archived| archived.path.display().to_string()),
+        "multiple": array.quadruple().multiple(), "digest": array.digest(), "entry": archived.map(|archived| archived.path.display().to_string()),
     });
     output.report(lines.join("\n"), array_object(array.quadruple(), extended(fields, more)))?;
     Ok(Exit::Done)

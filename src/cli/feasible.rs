@@ -3,15 +3,17 @@
 use super::Exit;
 use super::arguments::{CatalogFolder, Ranges};
 use super::output::{big_number, extended, note, object, one_line, say, warn_of};
-use crate::catalog::status::{Status, abbreviated, least_known_lambda};
+use crate::catalog::status::{Status, abbreviated};
+use crate::catalog::{Stored, spectrum::Spectrum};
 use crate::error::Result;
+use crate::parameters::Quadruple;
 use crate::parameters::enumerate::list;
-use serde_json::json;
+use serde_json::{Value, json};
 
 /// List the basic quadruples, smallest array first, with what is known of each
 ///
 /// The status open means: not in this catalog, and neither built nor ruled out by a theorem that
-/// this program knows. The literature may have such an array.
+/// this program knows. The literature may have such an array. ℓ is lambda over the basic lambda.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  basic-oa feasible -n 3..5 -m 2.. --max-rows 300")]
 pub struct Feasible {
@@ -31,9 +33,10 @@ impl Feasible {
     pub fn run(self) -> Result<Exit> {
         let filter = self.ranges.filter(1)?;
         let quadruples = list(&filter, self.multiples)?;
-        let listing = self.catalog.open().confirmed("", |found| {
-            filter.k.contains(&found.k()) && filter.n.contains(&found.n())
-        })?;
+        let listing = self
+            .catalog
+            .open()
+            .confirmed("", |found| found.k() <= *filter.k.end() && filter.n.contains(&found.n()))?;
         warn_of(&listing.problems);
         if quadruples.is_empty() {
             note("No feasible quadruple lies in these ranges; k must be 1 mod n.");
@@ -42,25 +45,7 @@ impl Feasible {
         }
         for q in quadruples {
             let status = Status::of(q, &listing.entries);
-            let (mut details, mut fields) = match &status {
-                Status::Found(method) => (vec![one_line(method)], json!({"method": method})),
-                Status::Impossible(theorem) => (vec![theorem.clone()], json!({"theorem": theorem})),
-                Status::Open => (Vec::new(), json!({})),
-            };
-            let is_found = matches!(status, Status::Found(_));
-            if let Some((lambda, method)) =
-                (!is_found).then(|| least_known_lambda(q, &listing.entries)).flatten()
-            {
-                details.push(format!(
-                    "least lambda here is {} ({})",
-                    abbreviated(&lambda),
-                    one_line(&method)
-                ));
-                fields = extended(
-                    fields,
-                    json!({"best_lambda": big_number(&lambda), "best_method": method}),
-                );
-            }
+            let (details, fields) = details(q, &status, &listing.entries)?;
             say(match self.json {
                 true => extended(
                     object(q, json!({"basic": q.is_basic(), "status": status.word()})),
@@ -81,4 +66,41 @@ impl Feasible {
         }
         Ok(Exit::Done)
     }
+}
+
+/// The reason for a status and what is known of the other multiples, in words and as fields.
+fn details(
+    quadruple: Quadruple,
+    status: &Status,
+    entries: &[Stored],
+) -> Result<(Vec<String>, Value)> {
+    let (mut details, mut fields) = match status {
+        Status::Found(method) => (vec![one_line(method)], json!({"method": method})),
+        Status::Impossible(theorem) => (vec![theorem.clone()], json!({"theorem": theorem})),
+        Status::Open => (Vec::new(), json!({})),
+    };
+    let is_found = matches!(status, Status::Found(_));
+    if is_found && quadruple.is_basic() {
+        return Ok((
+            details,
+            extended(fields, json!({"least_multiple": 1, "spectrum": "every ℓ exists"})),
+        ));
+    }
+    let spectrum = Spectrum::new(quadruple.k(), quadruple.n(), entries)?;
+    let (least, words) = (spectrum.least(), spectrum.words());
+    let multiple =
+        least.as_ref().map(|least| big_number(&(&least.lambda / spectrum.basic.lambda())));
+    fields = extended(fields, json!({"least_multiple": multiple, "spectrum": words}));
+    if let Some(least) = least.filter(|_| !is_found) {
+        let method = least.method();
+        details.extend([
+            format!("least lambda here is {} ({})", abbreviated(&least.lambda), one_line(&method)),
+            words,
+        ]);
+        fields = extended(
+            fields,
+            json!({"best_lambda": big_number(&least.lambda), "best_method": method}),
+        );
+    }
+    Ok((details, fields))
 }

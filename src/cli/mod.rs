@@ -103,6 +103,10 @@ fn report(error: &Error) -> Exit {
             output::note(reason);
             Exit::No
         }
+        Error::Undecided(reason) => {
+            output::note(format!("Undecided: {reason}"));
+            Exit::Undecided
+        }
         _ => {
             output::note(format!("error: {error}"));
             Exit::BadRequest

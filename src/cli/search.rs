@@ -158,7 +158,7 @@ impl Search {
     fn fall_back(&self, catalog: &Catalog, reason: &str) -> Result<Exit> {
         note(reason);
         let Shape { k, n } = self.parameters.shape;
-        let listing = catalog.confirmed("", |found| found.n() == n && found.k() >= k)?;
+        let listing = catalog.confirmed("", |found| found.n() == n)?;
         warn_of(&listing.problems);
         let choice = choose(k, n, &Preferences::default(), &listing.entries)?;
         let plainly = "The search found nothing. Falling back to the best array that can be built.";

@@ -1,5 +1,8 @@
+use super::bibd::Bibd;
 use super::*;
 use crate::array::Array;
+use crate::parameters::Quadruple;
+use itertools::Itertools;
 use std::collections::BTreeSet;
 
 fn built(k: u64, n: u64, method: Method) -> Quadruple {
@@ -24,8 +27,9 @@ fn general_constructions_have_the_papers_sizes() {
         assert_eq!((quadruple.lambda(), quadruple.m()), (lambda, m));
     }
     assert_eq!(built(8, 7, MultiPartition).lambda(), 6u64.pow(4));
-    assert_eq!(Recipe::best(25, 3).unwrap().size(25, 3).unwrap().rows(), 36_149_870_592u64.into());
-    assert!(construct(25, 3, None).unwrap_err().to_string().contains("36,149,870,592"));
+    assert!(
+        construct(25, 3, Some(MultiPartition)).unwrap_err().to_string().contains("36,149,870,592")
+    );
 }
 
 #[test]
@@ -89,4 +93,95 @@ fn hadamard_arrays_convert_to_designs_and_back() {
         assert_eq!(design.to_array().unwrap().digest(), array.digest());
     }
     assert!(Bibd::new(vec![vec![true, true, false], vec![true, false, true]]).is_err());
+}
+
+#[test]
+fn every_small_member_of_every_family_is_built() {
+    let mut members = std::collections::HashMap::<String, Vec<(u64, u64)>>::new();
+    for (n, s) in itertools::iproduct!(2..=16, 1..=45) {
+        let k = n * s + 1;
+        for &method in Method::value_variants().iter().filter(|&&method| method != Method::Hadamard)
+        {
+            let supply = Supply { most_lambda: Some(6000 / (n * n)), ..Supply::NOTHING };
+            let recipes = Recipe::by_method(method, k, n, &supply).unwrap_or_default();
+            for (recipe, lambda) in recipes.into_iter().filter(|(_, lambda)| supply.wants(lambda)) {
+                let found = verify_rows(recipe.rows(k, n).unwrap())
+                    .unwrap_or_else(|e| panic!("{method} {k} {n}: {e}"))
+                    .quadruple();
+                assert!(found.is_optimal() && lambda == found.lambda().into(), "{method} {found}");
+                members.entry(method.to_string()).or_default().push((k, n));
+            }
+        }
+    }
+    for (method, expected) in [
+        ("cyclotomic", &[(25, 4), (81, 4), (169, 4)][..]),
+        (
+            "planes",
+            &[
+                (7, 3),
+                (10, 3),
+                (9, 4),
+                (21, 5),
+                (22, 7),
+                (29, 7),
+                (33, 8),
+                (28, 9),
+                (34, 11),
+                (45, 11),
+                (40, 13),
+                (33, 16),
+            ],
+        ),
+        ("conic", &[(9, 4), (13, 6), (21, 10), (29, 14), (33, 16)]),
+        ("bilinear", &[(4, 3), (9, 4), (16, 5), (25, 6), (49, 8), (81, 10)]),
+        ("kronecker", &[(22, 3), (56, 5)]),
+        ("squares", &[(25, 3), (49, 4)]),
+        ("cosets", &[(7, 3), (13, 4)]),
+        ("near-resolvable", &[(7, 3), (10, 3), (22, 3), (21, 4), (11, 5)]),
+    ] {
+        assert!(
+            expected.iter().all(|case| members[method].contains(case)),
+            "{method}: {:?}",
+            members[method]
+        );
+    }
+}
+
+#[test]
+fn parameters_outside_a_theorem_are_refused_with_its_condition() {
+    use Method::*;
+    for (method, k, n, condition) in [
+        (Cyclotomic, 49, 4, "Q = 1 mod 4"),
+        (Cyclotomic, 441, 4, "square of a prime power"),
+        (Cyclotomic, 81, 8, "r = -1 mod 8"),
+        (Cyclotomic, 25, 6, "power of 2"),
+        (Planes, 13, 6, "prime power"),
+        (Planes, 36, 7, "divide n + 1, n or n - 1"),
+        (Planes, 16, 5, "resolvable BIBD(6,3,2)"),
+        (Planes, 13, 3, "from 2 to n"),
+        (Conic, 11, 5, "even n"),
+        (Conic, 17, 8, "2n - 1"),
+        (Conic, 13, 4, "k = 2n + 1"),
+        (Bilinear, 36, 7, "n - 1 to be a prime power"),
+        (Bilinear, 21, 5, "k = (n-1)^2"),
+        (Kronecker, 43, 6, "prime power"),
+        (Kronecker, 25, 3, "k' = 1 mod n"),
+        (Squares, 49, 3, "Q = 5 mod 12"),
+        (Cosets, 10, 3, "prime power"),
+    ] {
+        let refusal = construct(k, n, Some(method)).unwrap_err().to_string();
+        assert!(refusal.contains(condition), "{method} {k} {n}: {refusal}");
+    }
+}
+
+#[test]
+fn stacks_reach_exactly_the_sums() {
+    let parts = [6, 9, 20];
+    let mut is_sum = vec![true];
+    for total in 1..100 {
+        is_sum.push(parts.iter().any(|&part| total >= part && is_sum[(total - part) as usize]));
+        let sum = cheapest_sum(&parts, total)
+            .map(|counts| counts.iter().zip(parts).map(|(count, part)| count * part).sum());
+        assert_eq!(sum, is_sum[total as usize].then_some(total));
+    }
 }

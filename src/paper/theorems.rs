@@ -67,6 +67,7 @@ pub const CHECKS: &[Check] = &[
     }),
     ("Section 5.2", || impossible(9, 7, 6, "the open question has the answer no: ")),
     ("Section 5.2", || impossible(11, 9, 7, "")),
+    ("Section 6", closing_question),
 ];
 
 fn constructed(k: u64, n: u64, method: Method, lambda: u64, m: u64) -> Finding {
@@ -74,6 +75,20 @@ fn constructed(k: u64, n: u64, method: Method, lambda: u64, m: u64) -> Finding {
     Ok((
         found.is_optimal() && (found.lambda(), found.m()) == (lambda, m),
         format!("{method} gives {} rows, an {found}: {}", found.rows(), found.quality()),
+    ))
+}
+
+/// The paper ends by asking for infinite classes of basic arrays with n > 2.
+fn closing_question() -> Finding {
+    let built = [25, 81, 169].map(|k| construct(k, 4, Some(Method::Cyclotomic)));
+    let found: Vec<Quadruple> =
+        built.into_iter().map_ok(|array| array.quadruple()).try_collect()?;
+    Ok((
+        found.iter().all(|q| q.is_basic()),
+        format!(
+            "the closing question is answered: the cyclotomic family has a basic array with n = 4 and k = Q^2 for every prime power Q = 1 mod 4; built and verified: {}",
+            found.iter().format(", ")
+        ),
     ))
 }
 

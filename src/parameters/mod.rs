@@ -112,6 +112,11 @@ impl Quadruple {
         self.is_optimal() && self.m.gcd(&self.lambda) == 1
     }
 
+    /// For an optimal quadruple, the ℓ for which it is ℓ times the basic one.
+    pub fn multiple(self) -> Option<u64> {
+        self.is_optimal().then(|| self.m.gcd(&self.lambda))
+    }
+
     /// Whether m = ⌊λn²/(k(n−1)+1)⌋.
     pub fn is_m_optimal(self) -> bool {
         u128::from(self.m) == self.rows() / self.rao_rows()

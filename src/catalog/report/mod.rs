@@ -46,6 +46,9 @@ fn as_latex(text: &str) -> String {
         '<' => "\\textless{}".into(),
         '>' => "\\textgreater{}".into(),
         '|' => "\\textbar{}".into(),
+        'ℓ' => "$\\ell$".into(),
+        'λ' => "$\\lambda$".into(),
+        '≥' => "$\\ge$".into(),
         _ => c.to_string(),
     };
     text.chars().map(escaped).collect()

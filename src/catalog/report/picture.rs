@@ -2,7 +2,8 @@
 
 use super::{PALETTE, svg, svg_text};
 use crate::array::verify::Verified;
-use crate::catalog::entry::{Entry, Source};
+use crate::catalog::entry::Entry;
+use crate::constructions::recipe::Source;
 use crate::error::{Result, ensure};
 use crate::formats::write::paper_symbol;
 use itertools::Itertools;

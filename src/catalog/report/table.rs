@@ -3,7 +3,8 @@
 use super::{MARK, as_latex, as_markup};
 use crate::algebra::numbers::with_commas;
 use crate::catalog::Stored;
-use crate::catalog::status::{Status, abbreviated, least_known_lambda};
+use crate::catalog::spectrum::{Origin, Spectrum};
+use crate::catalog::status::{Status, abbreviated};
 use crate::error::Result;
 use crate::parameters::Quadruple;
 use crate::parameters::enumerate::{Filter, basic_quadruples};
@@ -42,15 +43,22 @@ fn line(quadruple: Quadruple, entries: &[Stored]) -> Line<'_> {
             credit.map_or(method.clone(), |credit| format!("{method} ({credit})"))
         }
         Status::Impossible(theorem) => theorem.clone(),
-        Status::Open => least_known_lambda(quadruple, entries)
-            .map(|(lambda, method)| {
-                format!(
-                    "least lambda here {}, by {method}",
-                    abbreviated(&lambda).replace('~', "about ")
-                )
-            })
-            .unwrap_or_default(),
+        Status::Open => String::new(),
     };
+    let spectrum = Spectrum::new(quadruple.k(), quadruple.n(), entries)
+        .ok()
+        .filter(|_| !matches!(status, Status::Found(_)));
+    let least = spectrum.as_ref().and_then(Spectrum::least);
+    let multiples = spectrum.zip(least.as_ref()).map(|(spectrum, least)| {
+        let lambda = abbreviated(&least.lambda).replace('~', "about ");
+        format!("least λ here {lambda}, by {}; {}", least.method(), spectrum.words())
+    });
+    let reason =
+        [Some(reason), multiples].into_iter().flatten().filter(|part| !part.is_empty()).join("; ");
+    let witness = witness.or(least.and_then(|least| match least.origin {
+        Origin::Catalog(stored) => Some(stored),
+        Origin::Recipe(_) => None,
+    }));
     Line { quadruple, status: status.word(), reason, witness }
 }
 

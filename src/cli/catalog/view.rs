@@ -2,11 +2,12 @@
 
 use super::worst;
 use crate::array::verify::Verified;
-use crate::catalog::{Catalog, Stored, entry::Source, report::picture::picture};
+use crate::catalog::{Catalog, Stored, report::picture::picture};
 use crate::cli::Exit;
 use crate::cli::output::{
     array_line, array_object, development_text, is_stdout, note, one_line, say, write_to,
 };
+use crate::constructions::recipe::Source;
 use crate::error::{Error, Result};
 use crate::formats::write::latex_starting_rows;
 use serde_json::{Value, json};

@@ -45,10 +45,15 @@ const QUATERNION: [[i8; 4]; 4] = [[1, 1, 1, 1], [-1, 1, 1, -1], [-1, -1, 1, 1], 
 pub fn cooper_wallis(t_sequences: &[Vec<i8>; 4], williamson: &[Vec<i8>; 4]) -> Matrix {
     let t = t_sequences[0].len();
     let group = Abelian::new(&[t, williamson[0].len()]);
-    let size = group.size();
     let sequence = |i: usize, at: usize| -> i8 {
         (0..4).map(|j| QUATERNION[i][j] * t_sequences[j][at % t] * williamson[i ^ j][at / t]).sum()
     };
+    goethals_seidel(&group, sequence)
+}
+
+/// The Goethals–Seidel array of four sequences on a group whose periodic autocorrelations cancel.
+pub fn goethals_seidel(group: &Abelian, sequence: impl Fn(usize, usize) -> i8) -> Matrix {
+    let size = group.size();
     tabulate(4 * size, |row, column| {
         let (i, j, x, y) = (row / size, column / size, row % size, column % size);
         let at = match (i, j) {

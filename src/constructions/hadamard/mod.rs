@@ -1,8 +1,10 @@
 //! Hadamard matrices: which orders can be built, and how.
 
+mod data;
 mod matrices;
 mod sequences;
 
+use crate::algebra::abelian::Abelian;
 use crate::algebra::numbers::{divisors, prime_power};
 use crate::error::{Error, Result, ensure};
 use serde::{Deserialize, Serialize};
@@ -78,6 +80,13 @@ pub enum Blueprint {
     /// Order 4q, from one of order q − 1, for a prime power q.
     Miyamoto(Box<Blueprint>),
     Doubled(Box<Blueprint>),
+    /// Order 4tw, as `CooperWallis`, with T-sequences from stored Turyn-type sequences.
+    TurynType {
+        t: usize,
+        w: usize,
+    },
+    /// Order 4v, from four stored difference blocks in Z_v.
+    GoethalsSeidel(usize),
     /// Rows of + and −.
     Given(Vec<String>),
 }
@@ -104,6 +113,28 @@ impl Blueprint {
                     .flatten()
                     .map(Blueprint::Miyamoto)
             })
+            .or_else(|| {
+                data::difference_sequences(order / 4).map(|_| Blueprint::GoethalsSeidel(order / 4))
+            })
+            .or_else(|| {
+                let fits = |&t: &usize| {
+                    data::t_sequences(t).is_some()
+                        && (4 * t == order || sequences::has_williamson(order / 4 / t))
+                };
+                divisors(order / 4)
+                    .into_iter()
+                    .find(fits)
+                    .map(|t| Blueprint::TurynType { t, w: order / 4 / t })
+            })
+    }
+
+    /// Whether it needs `data.json`, which entry format 1 did not know.
+    pub fn uses_data(&self) -> bool {
+        match self {
+            Blueprint::TurynType { .. } | Blueprint::GoethalsSeidel(_) => true,
+            Blueprint::Miyamoto(inner) | Blueprint::Doubled(inner) => inner.uses_data(),
+            _ => false,
+        }
     }
 
     pub fn given(matrix: &Hadamard) -> Blueprint {
@@ -117,7 +148,10 @@ impl Blueprint {
         match self {
             Blueprint::Paley1(q) => q.saturating_add(1),
             Blueprint::Paley2(q) => q.saturating_add(1).saturating_mul(2),
-            Blueprint::CooperWallis { t, w } => t.saturating_mul(*w).saturating_mul(4),
+            Blueprint::CooperWallis { t, w } | Blueprint::TurynType { t, w } => {
+                t.saturating_mul(*w).saturating_mul(4)
+            }
+            Blueprint::GoethalsSeidel(v) => v.saturating_mul(4),
             Blueprint::Miyamoto(inner) => inner.order().saturating_add(1).saturating_mul(4),
             Blueprint::Doubled(inner) => inner.order().saturating_mul(2),
             Blueprint::Given(rows) => rows.len(),
@@ -132,8 +166,16 @@ impl Blueprint {
         Hadamard::new(match self {
             Blueprint::Paley1(q) => matrices::paley_one(*q)?,
             Blueprint::Paley2(q) => matrices::paley_two(*q)?,
-            Blueprint::CooperWallis { t, w } => {
-                let parts = sequences::t_sequences(*t).zip(sequences::williamson(*w));
+            Blueprint::GoethalsSeidel(v) => {
+                let blocks = data::difference_sequences(*v).ok_or_else(|| {
+                    Error::Input(format!("no difference blocks in Z_{v} are stored"))
+                })?;
+                matrices::goethals_seidel(&Abelian::new(&[*v]), |block, x| blocks[block][x])
+            }
+            Blueprint::CooperWallis { t, w } | Blueprint::TurynType { t, w } => {
+                let parts = sequences::t_sequences(*t)
+                    .or_else(|| data::t_sequences(*t))
+                    .zip(sequences::williamson(*w));
                 let (t, w) = parts.ok_or_else(|| {
                     Error::Input(format!("no sequences of lengths {t} and {w} can be built"))
                 })?;
@@ -155,6 +197,12 @@ impl fmt::Display for Blueprint {
             Blueprint::Paley2(q) => write!(f, "Paley II over GF({q})"),
             Blueprint::CooperWallis { t: 1, w } => write!(f, "Williamson matrices of order {w}"),
             Blueprint::CooperWallis { t, w } => write!(f, "Cooper-Wallis with t = {t}, w = {w}"),
+            Blueprint::TurynType { t, w } => {
+                write!(f, "Turyn-type sequences with t = {t}, w = {w}")
+            }
+            Blueprint::GoethalsSeidel(v) => {
+                write!(f, "Goethals-Seidel on difference blocks in Z_{v}")
+            }
             Blueprint::Miyamoto(inner) => write!(f, "Miyamoto from {inner}"),
             Blueprint::Doubled(inner) => write!(f, "{inner}, doubled"),
             Blueprint::Given(_) => write!(f, "supplied by the user"),
@@ -167,14 +215,14 @@ mod tests {
     use super::*;
 
     #[test]
-    fn builds_all_but_eight_orders() {
+    fn builds_every_order_up_to_660() {
         let built = |order| {
             Blueprint::for_order(order).map(|blueprint| blueprint.build().unwrap().rows.len())
         };
         let missing: Vec<_> =
             (12..=660).step_by(8).filter(|&order| built(order) != Some(order)).collect();
-        assert_eq!(missing, [188, 236, 268, 412, 428, 508, 604, 652]);
-        assert!((8..=368).step_by(8).all(|order| built(order) == Some(order)));
+        assert_eq!(missing, [0usize; 0]);
+        assert!((8..=664).step_by(8).all(|order| built(order) == Some(order)));
     }
 
     #[test]

@@ -6,7 +6,7 @@ use crate::algebra::orbits::orbits;
 use itertools::iproduct;
 use std::collections::BTreeMap;
 
-type Sequence = Vec<i8>;
+pub type Sequence = Vec<i8>;
 
 /// Orders outside Turyn's family that a short search settles, each with a multiplier that fixes
 /// its sequences (Baumert–Golomb–Hall for 23, Williamson for 43).
@@ -27,6 +27,9 @@ pub fn has_t_sequences(t: usize) -> bool {
 
 /// The first rows of four symmetric circulant matrices whose squares add up to 4w·I.
 pub fn williamson(w: usize) -> Option<[Sequence; 4]> {
+    if w == 1 {
+        return Some(std::array::from_fn(|_| vec![1]));
+    }
     if is_turyn_order(w) {
         return turyn(w);
     }
@@ -54,7 +57,8 @@ pub fn williamson(w: usize) -> Option<[Sequence; 4]> {
     cancelling(&candidates, &candidates, periodic)
 }
 
-fn sign(bit: usize) -> i8 {
+/// +1 or −1, by the lowest bit.
+pub fn sign(bit: usize) -> i8 {
     1 - 2 * (bit & 1) as i8
 }
 
@@ -80,7 +84,7 @@ pub fn t_sequences(t: usize) -> Option<[Sequence; 4]> {
     if !has_t_sequences(t) {
         return None;
     }
-    let [a, b, c, d] = if t <= LONGEST_SEARCHED_T {
+    let base = if t <= LONGEST_SEARCHED_T {
         let all = |length: usize| {
             (0..1usize << length)
                 .map(|signs| (0..length).map(|x| sign(signs >> x)).collect())
@@ -99,12 +103,17 @@ pub fn t_sequences(t: usize) -> Option<[Sequence; 4]> {
         let (a, b) = (0..(t - 1).ilog2()).fold((vec![1], vec![1]), double);
         [a, b, vec![1], vec![1]]
     };
+    Some(from_base_sequences(base))
+}
+
+/// T-sequences from two pairs of ±1 sequences whose aperiodic autocorrelations cancel.
+pub fn from_base_sequences([a, b, c, d]: [Sequence; 4]) -> [Sequence; 4] {
     let halved = |x: &Sequence, y: &Sequence, factor: i8| -> Sequence {
         x.iter().zip(y).map(|(x, y)| (x + factor * y) / 2).collect()
     };
     let front = |factor| [halved(&a, &b, factor), vec![0; c.len()]].concat();
     let back = |factor| [vec![0; a.len()], halved(&c, &d, factor)].concat();
-    Some([front(1), front(-1), back(1), back(-1)])
+    [front(1), front(-1), back(1), back(-1)]
 }
 
 /// Two sequences from each list, such that the four correlations add up to zero.
