@@ -36,6 +36,7 @@ mod parameters;
 mod search;
 mod symmetry;
 mod system;
+mod work;
 
 pub use array::verify::{Verified, verify};
 pub use array::{Array, Symbol};

@@ -36,7 +36,7 @@ fn no_shipped_plan_is_refuted() {
         .exits(0)
         .objects()
         .into_iter()
-        .filter(|entry| entry["method"] == "search")
+        .filter(|entry| entry["method"] == "search" && entry["provenance"]["engine"] != "design")
         .collect();
     assert!(searched.len() >= 24);
     for entry in searched {

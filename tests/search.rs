@@ -92,8 +92,12 @@ fn refusals_name_their_cause() {
 }
 
 #[test]
-fn a_group_whose_plans_may_be_incomplete_is_never_ruled_out() {
-    Scratch::new().run("search -k 7 -n 3 --symmetry Z7xS2:m2.1").exits(3).says("no plan was left");
+fn a_group_is_ruled_out_only_if_its_plans_are_all_listed() {
+    let here = Scratch::new();
+    here.run("search -k 7 -n 3 --symmetry Z7xS2:m2.1").exits(1).says("Only this symmetry");
+    here.run("search -k 10 -n 3 --symmetry Z10").exits(1).says("lattice");
+    // Its one plan has more starting rows than the limit.
+    here.run("search -k 43 -n 3 --symmetry none").exits(3).says("no plan was left");
 }
 
 #[test]

@@ -1,15 +1,20 @@
 //! Long searches over many quadruples, in rounds of growing effort.
 
+pub mod group_files;
+
 use crate::algebra::random::hash_sequence;
 use crate::catalog::choice::{Preferences, choose};
-use crate::catalog::entry::{CheckedEntry, Entry};
-use crate::catalog::{Archived, Catalog, Stored, files, status::Status};
+use crate::catalog::entry::CheckedEntry;
+use crate::catalog::spectrum::Spectrum;
+use crate::catalog::{Archived, Catalog, Stored, files};
 use crate::error::{Error, Result};
 use crate::parameters::Quadruple;
 use crate::search::{
-    Context, Find, Outcome, SearchOptions, Shard, Statistics, Summary, priority::hopeful_key,
-    run::thread_pool, search_in, searchable,
+    Context, Find, Outcome, SearchOptions, Shard, Statistics, Summary, history::History,
+    least_possible_multiple, priority::hopeful_key, run::thread_pool, search_in,
 };
+use crate::symmetry::Target;
+use group_files::GroupFolder;
 use std::collections::HashMap;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -20,14 +25,20 @@ const FIRST_VISIT_BITS: u64 = 27;
 const LAST_VISIT_BITS: u64 = 37;
 /// What a quadruple gets of its visit even when no plan looks hopeful.
 const LEAST_SHARE: u64 = 16;
+/// With `fallback`, the part of the time that goes to the basic quadruples.
+const SHARE_BEFORE_FALLBACK: f64 = 0.8;
 /// A larger fallback would hold up an interrupt, and is only noted in the log.
 const MAX_FALLBACK_ENTRIES: u64 = 40_000_000;
 
+#[derive(Clone)]
 pub struct Batch<'a> {
     pub catalog: &'a Catalog,
     pub options: SearchOptions,
     pub shard: Shard,
     pub fallback: bool,
+    /// Whether any multiple below the least known one is wanted, and not only the basic array.
+    pub least: bool,
+    pub groups: Option<&'a GroupFolder>,
     pub interrupt: &'a AtomicBool,
     pub on_event: &'a (dyn Fn(Event) -> Result<()> + Sync),
 }
@@ -99,7 +110,25 @@ fn lock(board: &Mutex<Board>) -> MutexGuard<'_, Board> {
 
 impl Batch<'_> {
     fn run_name(&self) -> String {
-        format!("batch seed {} shard {}/{}", self.options.seed, self.shard.index, self.shard.count)
+        format!(
+            "{} seed {} shard {}/{}",
+            if self.least { "least" } else { "batch" },
+            self.options.seed,
+            self.shard.index,
+            self.shard.count
+        )
+    }
+
+    /// The greatest multiple of a basic quadruple that would be news, if any would.
+    fn greatest_wanted(&self, basic: Quadruple, entries: &[Stored]) -> Result<Option<u64>> {
+        let most = if self.least {
+            Target::new(basic).map_or(1, |target| target.greatest_factor())
+        } else {
+            1
+        };
+        let known = Spectrum::new(basic.k(), basic.n(), entries)?.least_multiple_up_to(most);
+        Ok(Some(known.map_or(most, |known| known - 1))
+            .filter(|&greatest| greatest >= least_possible_multiple(basic)))
     }
 
     fn board(&self, quadruples: &[Quadruple]) -> Result<Board> {
@@ -114,8 +143,8 @@ impl Batch<'_> {
         let mut board = Board::default();
         for (position, &quadruple) in (0..).zip(quadruples) {
             let is_own = position % self.shard.count == self.shard.index;
-            match searchable(quadruple) {
-                _ if Status::of(quadruple, &listing.entries) != Status::Open => {}
+            match Target::new(quadruple) {
+                _ if self.greatest_wanted(quadruple, &listing.entries)?.is_none() => {}
                 Err(_) => board.tally.too_large += 1,
                 Ok(_) => board.jobs.push(Job {
                     quadruple,
@@ -127,7 +156,33 @@ impl Batch<'_> {
         Ok(board)
     }
 
+    /// Searches in rounds. With `fallback`, what stays open then gets a multiple or a construction.
     pub fn run(&self, quadruples: &[Quadruple]) -> Result<Tally> {
+        let (started, time) = (Instant::now(), self.options.time);
+        let with = |time, least| Batch {
+            options: SearchOptions { time, ..self.options.clone() },
+            least,
+            ..self.clone()
+        };
+        let is_divided = self.fallback && !self.least;
+        let mut tally =
+            with(if is_divided { time.mul_f64(SHARE_BEFORE_FALLBACK) } else { time }, self.least)
+                .rounds(quadruples)?;
+        if is_divided {
+            let later = with(time.saturating_sub(started.elapsed()), true).rounds(&tally.open)?;
+            tally.open.retain(|quadruple| later.open.contains(quadruple));
+            tally.found.extend(later.found);
+            tally.visits += later.visits;
+        }
+        let mut wanting = tally
+            .open
+            .iter()
+            .take_while(|_| self.fallback && !self.interrupt.load(Ordering::Relaxed));
+        wanting.try_for_each(|&quadruple| self.record_fallback(quadruple))?;
+        Ok(tally)
+    }
+
+    fn rounds(&self, quadruples: &[Quadruple]) -> Result<Tally> {
         let started = Instant::now();
         self.catalog.prepare_for_writing()?;
         [self.catalog.folder.clone(), self.catalog.log_folder()]
@@ -157,18 +212,16 @@ impl Batch<'_> {
         let Board { jobs, mut tally, failure } = std::mem::take(&mut *lock(&board));
         failure.map_or(Ok(()), Err)?;
         tally.open.extend(jobs.iter().map(|job| job.quadruple));
-        let mut wanting = tally
-            .open
-            .iter()
-            .take_while(|_| self.fallback && !self.interrupt.load(Ordering::Relaxed));
-        wanting.try_for_each(|&quadruple| self.record_fallback(quadruple))?;
         Ok(tally)
     }
 
     fn entries(&self, quadruple: Quadruple) -> Result<Vec<Stored>> {
         Ok(self
             .catalog
-            .confirmed(&Entry::name_prefix(quadruple.k(), quadruple.n()), |_| true)?
+            .confirmed(&format!("n{}-", quadruple.n()), |found| {
+                found.is_optimal()
+                    && (found.k() == quadruple.k() || found.k() <= quadruple.k() / quadruple.n())
+            })?
             .entries)
     }
 
@@ -179,32 +232,44 @@ impl Batch<'_> {
         searches: usize,
         board: &Mutex<Board>,
     ) -> Result<()> {
-        if Status::of(quadruple, &self.entries(quadruple)?) != Status::Open {
+        let Some(greatest) = self.greatest_wanted(quadruple, &self.entries(quadruple)?)? else {
             let mut board = lock(board);
             board.tally.found_by_others += usize::from(board.remove(quadruple));
             return Ok(());
-        }
+        };
+        let groups = self
+            .groups
+            .map(|folder| folder.groups(quadruple.k() as usize, quadruple.n() as usize))
+            .transpose()?;
         let run = self.run_name();
         let ((visit, log), open) =
             (self.catalog.claim_visit(quadruple, &run)?, lock(board).jobs.len());
         (self.on_event)(Event::Visiting { quadruple, round: visit.saturating_add(1), open })?;
         let bits = visit.saturating_add(FIRST_VISIT_BITS).min(LAST_VISIT_BITS);
         let on_progress = |statistics: &Statistics, key: Option<f64>| {
-            let share =
-                if key.is_some_and(|key| key < hopeful_key(bits as f64)) { 1 } else { LEAST_SHARE };
+            let share = if (self.least && greatest > 1)
+                || key.is_some_and(|key| key < hopeful_key(bits as f64))
+            {
+                1
+            } else {
+                LEAST_SHARE
+            };
             let board = lock(board);
             statistics.work < (1 << bits) / share && board.failure.is_none() && board.has(quadruple)
         };
         // Short enough for tools that read JSON numbers as doubles.
         options.seed =
             hash_sequence([self.options.seed, self.shard.index, self.shard.count, visit]) >> 11;
+        let nothing = History::default();
         let context = Context {
             interrupt: Some(self.interrupt),
             shard: self.shard,
             searches,
-            known: &log.history,
-            on_plan: &|_| {},
+            known: if self.least { &nothing } else { &log.history },
+            groups: groups.as_deref(),
+            greatest_multiple: self.least.then_some(greatest),
             on_progress: &on_progress,
+            ..Context::default()
         };
         let Summary { outcome, statistics, history, elapsed } =
             search_in(quadruple, &options, &context)?;
@@ -212,7 +277,10 @@ impl Batch<'_> {
             let mut board = lock(board);
             board.tally.visits += 1;
             board.tally.refuted += statistics.refuted_by_arithmetic + statistics.refuted_by_solver;
-            match outcome {
+            match &outcome {
+                Outcome::Found(find)
+                    if find.array.quadruple().multiple()
+                        > Some(least_possible_multiple(quadruple)) => {}
                 Outcome::Found(_) if board.remove(quadruple) => board.tally.found.push(quadruple),
                 Outcome::OutOfPlans if board.remove(quadruple) => board.tally.open.push(quadruple),
                 _ => {}

@@ -131,7 +131,7 @@ impl CheckedEntry {
             seconds: run.map(|(_, elapsed)| elapsed.as_millis() as f64 / 1000.0),
             ..Provenance::new("search")
         };
-        let origin = (Source::Development(find.development.clone()), find.array.quadruple().k());
+        let origin = (find.source.clone(), find.array.quadruple().k());
         CheckedEntry::new(&find.array, Some(origin), provenance)
     }
 }

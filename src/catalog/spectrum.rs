@@ -134,13 +134,6 @@ impl<'a> Spectrum<'a> {
         Some(Offer { origin, lambda: BigUint::from(self.basic.lambda()) * multiple })
     }
 
-    /// The multiples up to `most` that neither exist nor are ruled out.
-    pub fn open_multiples(&self, most: u64) -> Vec<u64> {
-        let (_, known) = self.multiples(most);
-        let first = if ruled_out(self.basic).is_some() { 2 } else { 1 };
-        (first..=most).filter(|&multiple| cheapest_sum(&known, multiple).is_none()).collect()
-    }
-
     /// What is known of all multiples ℓ, in words such as `ℓ = 1 open; every ℓ ≥ 2 exists`.
     pub fn words(&self) -> String {
         let (_, known) = self.multiples(MAX_DESCRIBED);

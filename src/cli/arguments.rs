@@ -1,12 +1,14 @@
 //! Arguments that several commands share.
 
 use super::output::note;
+use crate::batch::group_files;
 use crate::catalog::Catalog;
 use crate::error::{Error, Result};
 use crate::formats::read::{Blocks, ReadOptions, read_tables, table::Table};
 use crate::parameters::enumerate::Filter;
 use crate::parameters::{Quadruple, bounds::Bounds, check_shape};
 use crate::search::{Engine, SearchOptions};
+use crate::symmetry::{Target, cycles};
 use clap::Args;
 use itertools::Itertools;
 use std::ops::RangeInclusive;
@@ -47,6 +49,27 @@ impl Parameters {
             lambda,
             self.repeats.unwrap_or(Bounds::new(k, n, lambda)?.least().0.max(1)),
         )
+    }
+}
+
+#[derive(Args)]
+pub struct GroupFile {
+    /// A file of generators in GAP's cycle notation, on the points c(n-1)+x or on the columns
+    #[arg(long, value_name = "FILE")]
+    pub group: Option<PathBuf>,
+}
+
+impl GroupFile {
+    /// The file's text, once it is known to give a group for this k and n.
+    pub fn text(&self, target: &Target) -> Result<Option<String>> {
+        self.group
+            .as_deref()
+            .map(|path| {
+                group_files::read(path)
+                    .and_then(|text| cycles::read(&text, target.k, target.n).map(|_| text))
+                    .map_err(|error| error.about(path))
+            })
+            .transpose()
     }
 }
 

@@ -1,9 +1,9 @@
 //! `batch`
 
 use super::arguments::{CatalogFolder, Effort, Ranges, duration};
-use super::output::{archived_line, array_line, array_object, development_text, note, object, say};
+use super::output::{archived_line, array_line, array_object, find_text, note, object, say};
 use super::{Exit, progress};
-use crate::batch::{Batch, Event};
+use crate::batch::{Batch, Event, group_files::GroupFolder};
 use crate::error::Result;
 use crate::parameters::enumerate::basic_quadruples;
 use crate::search::Shard;
@@ -16,7 +16,7 @@ const CALM_SECONDS: u64 = 60;
 
 /// Search all open quadruples in a range, in rounds of growing effort
 ///
-/// Only those with m > 1 are searched unless -m says otherwise. The same command carries on where
+/// Only those with m > 1 are searched unless -m or --least says otherwise. The same command carries on where
 /// it stopped. It exits 3 if any stay open, which means not in this catalog.
 #[derive(clap::Args)]
 #[command(
@@ -32,7 +32,13 @@ pub struct BatchCommand {
     /// Be number I, from 0, of N runs that divide the work
     #[arg(long, value_name = "I/N", default_value = "0/1", value_parser = shard)]
     shard: Shard,
-    /// At the end, record the best construction for what stays open
+    /// Lower the least multiple of the basic lambda that each quadruple has an array for
+    #[arg(long)]
+    least: bool,
+    /// Try only the groups in this folder of generator files; a name such as k46-n3.g says for what
+    #[arg(long, value_name = "DIR", visible_alias = "groups")]
+    group: Option<std::path::PathBuf>,
+    /// Keep some time for multiples of what stays open, and then record its best construction
     #[arg(long)]
     fallback: bool,
     #[command(flatten)]
@@ -55,7 +61,7 @@ fn shard(text: &str) -> std::result::Result<Shard, String> {
 
 impl BatchCommand {
     pub fn run(self) -> Result<Exit> {
-        let quadruples = basic_quadruples(&self.ranges.filter(2)?)?;
+        let quadruples = basic_quadruples(&self.ranges.filter(if self.least { 1 } else { 2 })?)?;
         let (catalog, interrupt, started) =
             (self.catalog.open(), progress::interrupt_flag()?, Instant::now());
         let (bar, found, next_line) =
@@ -85,19 +91,10 @@ impl BatchCommand {
                 found.fetch_add(1, Ordering::Relaxed);
                 let quadruple = find.array.quadruple();
                 // If it could not be saved, the rows are printed so that the find is not lost.
-                let place = archived.as_ref().map_or_else(
-                    |_| {
-                        development_text(
-                            &find.development,
-                            Some(&find.plan),
-                            quadruple.n() as usize,
-                        )
-                    },
-                    archived_line,
-                );
+                let place = archived.as_ref().map_or_else(|_| find_text(find), archived_line);
                 let entry =
                     archived.as_ref().ok().map(|archived| archived.path.display().to_string());
-                let fields = json!({"status": "found", "plan": find.plan, "starting_rows": find.development.starting_rows, "entry": entry});
+                let fields = json!({"status": "found", "plan": find.plan, "starting_rows": find.starting_rows(), "multiple": quadruple.multiple(), "entry": entry});
                 print(
                     format!("Found and verified: {}. {place}", array_line(quadruple)),
                     array_object(quadruple, fields),
@@ -109,7 +106,10 @@ impl BatchCommand {
             ),
         };
         let options = self.effort.options(self.time);
+        let groups = self.group.as_deref().map(GroupFolder::open).transpose()?;
         let batch = Batch {
+            least: self.least,
+            groups: groups.as_ref(),
             catalog: &catalog,
             options,
             shard: self.shard,

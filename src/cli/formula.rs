@@ -1,7 +1,7 @@
 //! `encode` and `decode`
 
 use super::Exit;
-use super::arguments::{CatalogFolder, Parameters};
+use super::arguments::{CatalogFolder, GroupFile, Parameters};
 use super::output::{Output, note, write_to};
 use crate::engines::sat::{Answer, dimacs, encode::Encoding};
 use crate::error::{Error, Result};
@@ -16,9 +16,11 @@ use std::path::PathBuf;
 struct NamedPlan {
     #[command(flatten)]
     parameters: Parameters,
-    /// cyclic (Z_k x Z_(n-1)), rotation (Z_k), or a plan from `symmetries`
-    #[arg(long, value_name = "NAME", default_value = "cyclic")]
-    symmetry: String,
+    /// cyclic (Z_k x Z_(n-1)), rotation (Z_k), or a plan from `symmetries` [default: cyclic, without --group]
+    #[arg(long, value_name = "NAME")]
+    symmetry: Option<String>,
+    #[command(flatten)]
+    group: GroupFile,
 }
 
 impl NamedPlan {
@@ -27,11 +29,14 @@ impl NamedPlan {
         action: impl FnOnce(&System, Encoding) -> Result<Exit>,
     ) -> Result<Exit> {
         crate::error::ensure!(
-            self.symmetry != "auto",
+            self.symmetry.as_deref() != Some("auto"),
             Input,
             "a formula is for one plan: name one that `symmetries` lists"
         );
-        with_system(Target::new(self.parameters.quadruple()?)?, &self.symmetry, |system| {
+        let target = Target::new(self.parameters.quadruple()?)?;
+        let generators = self.group.text(&target)?;
+        let name = self.symmetry.as_deref().or(generators.is_none().then_some("cyclic"));
+        with_system(target, name, generators.as_deref(), |system| {
             action(system, Encoding::new(system, true)?)
         })
     }
@@ -93,7 +98,7 @@ impl Decode {
                     return Err(Error::Impossible(format!(
                         "There is no model: the solver says unsatisfiable. If it was given the formula \
                          of {}, that symmetry alone is ruled out, on its unchecked word.",
-                        system.model.plan_name(system.plan)
+                        system.name()
                     )));
                 }
             };

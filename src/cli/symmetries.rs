@@ -1,15 +1,20 @@
 //! `symmetries`
 
 use super::Exit;
-use super::arguments::Parameters;
+use super::arguments::{GroupFile, Parameters};
 use super::output::{note, object, say};
 use crate::error::{Error, Result};
-use crate::search::named::with_group;
-use crate::symmetry::{Target, families::GroupStream};
-use crate::system::{model::GroupModel, obstruction::Verdict};
+use crate::search::{Scope, named, survey::structure};
+use crate::symmetry::plans::plan_label;
+use crate::symmetry::{Target, group::Group, stream::GroupStream};
+use crate::system::model::{GroupModel, MAX_PLANS};
+use crate::system::obstruction::{Obstructions, Verdict};
+use crate::system::{System, estimate::Estimator, samples::Samples};
 use serde_json::{Value, json};
 use std::time::{Duration, Instant};
 
+/// How many plans of each group of the stream are examined.
+const STREAM_PLANS: usize = 400;
 /// About a millisecond of obstruction tests for each plan.
 const EFFORT: u64 = 1 << 19;
 
@@ -29,6 +34,8 @@ pub struct Symmetries {
     /// List only this group's plans
     #[arg(long, value_name = "NAME")]
     symmetry: Option<String>,
+    #[command(flatten)]
+    group: GroupFile,
     /// Stop after this many plans
     #[arg(long, value_name = "N", default_value_t = 50)]
     limit: usize,
@@ -43,18 +50,20 @@ pub struct Symmetries {
 impl Symmetries {
     pub fn run(self) -> Result<Exit> {
         let target = Target::new(self.parameters.quadruple()?)?;
-        let mut left = self.limit;
+        let (mut left, generators) = (self.limit, self.group.text(&target)?);
         if !self.json {
             say(format!(
                 "{:>7} {:>5} {:>9} {:>7} {:>7}  {:<8} name",
                 "order", "rows", "equations", "choices", "slack", "status"
             ))?;
         }
-        if let Some(name) = &self.symmetry {
-            with_group(target, name, |model, plan| {
-                self.list(model, plan.map_or_else(|| model.plans(), |plan| vec![plan]), &mut left)
-            })?;
-        } else {
+        let named = named::resolve(
+            &target,
+            self.symmetry.as_deref().filter(|name| *name != "auto"),
+            generators.as_deref(),
+        )?;
+        named.iter().try_for_each(|(group, scope)| self.list(&target, group, scope, &mut left))?;
+        if named.is_empty() {
             let mut stream = GroupStream::new(target.k, target.n);
             let (started, mut next_note) = (Instant::now(), QUIET_TIME);
             while left > 0 && !stream.is_finished() {
@@ -67,8 +76,7 @@ impl Symmetries {
                     next_note = 2 * started.elapsed();
                 }
                 if let Some((_, group)) = stream.draw() {
-                    let model = GroupModel::new(target, &group, None);
-                    self.list(&model, model.plans(), &mut left)?;
+                    self.list(&target, &group, &Scope::Promising, &mut left)?;
                 }
             }
         }
@@ -78,36 +86,55 @@ impl Symmetries {
         Ok(Exit::Done)
     }
 
-    fn list(&self, model: &GroupModel, plans: Vec<Vec<usize>>, left: &mut usize) -> Result<()> {
+    /// Lists one group's plans, as many as are `left`.
+    fn list(&self, target: &Target, group: &Group, scope: &Scope, left: &mut usize) -> Result<()> {
+        let structure = structure(group, target, scope);
+        let model = GroupModel::new(*target, group, &structure);
+        let (plans, is_complete) = match scope {
+            Scope::Labelled(labels) => (vec![model.parse_plan(&labels[0])?], false),
+            Scope::Whole => model.plans(MAX_PLANS),
+            Scope::Promising => model.plans(STREAM_PLANS),
+        };
+        if *scope == Scope::Whole {
+            let extent = |is_whole: bool| if is_whole { "complete" } else { "perhaps incomplete" };
+            note(format!(
+                "A group of order {}: {} classes of stabilisers ({}), {} plans ({}).",
+                group.order(),
+                structure.stabilisers.len(),
+                extent(structure.is_complete),
+                plans.len(),
+                extent(is_complete)
+            ));
+        }
+        let (mut obstructions, mut estimator) =
+            (Obstructions::default(), Estimator::new(Samples::new(&model)));
         for plan in plans {
-            let system = match model.system(&plan) {
+            let system = match System::new(&model, &plan) {
                 _ if *left == 0 => break,
                 Err(Error::Limit(_)) => continue,
                 system => system?,
             };
-            let refuted = match system.obstruction(EFFORT) {
+            let refuted = match obstructions.verdict(&system, EFFORT) {
                 Verdict::Refuted(_) if !self.all && plan.iter().any(|&index| index > 0) => continue,
                 Verdict::Refuted(reason) => Some(reason),
                 _ => None,
             };
             *left -= 1;
-            let (name, order, equations) =
-                (model.plan_name(&plan), model.group.order(), model.totals.len());
+            let (name, order, equations) = (system.name(), group.order(), system.totals.len());
             let choices: usize = system.rows.iter().map(|row| row.points.len()).sum();
             let (slack, status) = (
-                system.estimate().slack().round(),
+                estimator.estimate(&system).slack().round() as i64,
                 if refuted.is_some() { "refuted" } else { "open" },
             );
             let fields: Value = json!({
-                "name": name, "order": order, "starting_rows": plan.len(), "equations": equations,
-                "choices": choices, "slack": slack as i64, "status": status, "reason": refuted,
+                "name": name, "order": order, "starting_rows": plan.len(), "equations": equations, "choices": choices, "slack": slack,
+                "status": status, "reason": refuted, "label": plan_label(&plan, &structure.stabilisers), "complete": is_complete,
             });
             say(match self.json {
-                true => object(model.target.quadruple, fields).to_string(),
+                true => object(target.quadruple, fields).to_string(),
                 false => format!(
-                    "{order:>7} {:>5} {equations:>9} {choices:>7} {:>7}  {status:<8} {name}",
-                    plan.len(),
-                    slack as i64
+                    "{order:>7} {:>5} {equations:>9} {choices:>7} {slack:>7}  {status:<8} {name}",
+                    plan.len()
                 ),
             })?;
         }

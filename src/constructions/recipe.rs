@@ -192,6 +192,13 @@ impl Recipe {
 }
 
 impl Source {
+    pub fn development(&self) -> Option<&Development> {
+        match self {
+            Source::Development(development) => Some(development),
+            _ => None,
+        }
+    }
+
     /// The rows, not yet verified.
     pub fn rows(&self, k: u64, n: u64) -> Result<Arc<dyn Rows>> {
         match self {

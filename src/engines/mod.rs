@@ -1,5 +1,7 @@
 //! Engines, which solve orbit systems, and the one interface that they share.
 
+pub mod design;
+pub mod lift;
 pub mod local;
 pub mod sat;
 
@@ -49,20 +51,39 @@ impl Stop<'_> {
     }
 }
 
-/// A unit of work is about one move evaluated. Counting work, not time, makes runs repeatable.
-pub const WORK_PER_SECOND: f64 = 3e8;
+/// What an exact engine has tried, from which its prospects are measured.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Harvest {
+    /// The candidates that solved the pattern's and the quotient's equations, and were tested.
+    pub candidates: f64,
+    /// The part of the symbols' equations that they then still had to solve.
+    pub remaining_share: f64,
+    /// The view that served best. An attempt that starts with one probes the others less.
+    pub view: Option<usize>,
+}
 
+/// The work that one attempt may take, and has taken.
 pub struct Budget<'a> {
     pub limit: u64,
     /// How much of it may go to finding a first pattern of ∞'s.
     pub pattern_limit: u64,
+    /// The estimated cost in bits of the symbols' equations, by which an engine can weigh its options.
+    pub symbol_cost: f64,
     pub used: u64,
+    pub harvest: Harvest,
     pub stop: Stop<'a>,
 }
 
 impl<'a> Budget<'a> {
     pub fn new(limit: u64, stop: Stop<'a>) -> Budget<'a> {
-        Budget { limit, pattern_limit: limit, used: 0, stop }
+        Budget {
+            limit,
+            pattern_limit: limit,
+            symbol_cost: 0.0,
+            used: 0,
+            harvest: Harvest::default(),
+            stop,
+        }
     }
 
     pub fn left(&self) -> u64 {
@@ -81,6 +102,16 @@ impl<'a> Budget<'a> {
     }
 }
 
+/// How a solver works, which tells the scheduler what to expect of it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Approach {
+    Walk,
+    Lift,
+    /// Enough work always ends in a solution or a refutation.
+    Complete,
+}
+
+/// An engine.
 pub trait Solver: Sync {
     /// The name that a catalog entry records.
     fn name(&self) -> &'static str;
@@ -90,8 +121,7 @@ pub trait Solver: Sync {
         self.name().into()
     }
 
-    /// Whether enough work always ends in a solution or a refutation.
-    fn can_refute(&self) -> bool;
+    fn approach(&self) -> Approach;
 
     /// Fails with [`crate::Error::Limit`], without allocating, if the system is too large.
     fn check_limits(&self, system: &System) -> Result<()>;

@@ -44,7 +44,7 @@ fn develop(rows: &[&str], n: usize, symmetry: &str) -> Result<Array> {
     let k = rows[0].len();
     let group = Group::named(symmetry, k, n)?;
     let development = Development {
-        generators: group.generators(),
+        generators: group.generators.clone(),
         starting_rows: rows
             .iter()
             .map(|row| row.bytes().map(|digit| digit - b'0').collect())

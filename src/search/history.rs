@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// How many plans are remembered by name: of those not found, and of those refuted by arithmetic.
-const MAX_UNDECIDED: usize = 48;
+pub const MAX_UNDECIDED: usize = 48;
 const MAX_ARITHMETIC: usize = 16;
 
 /// Stands for the solver behind a word that was logged without its name.
@@ -31,7 +31,7 @@ impl PlanRecord {
     }
 }
 
-/// Groups by the version of the stream that numbers them.
+/// Groups by the source that numbers them.
 pub type Groups = BTreeMap<u32, GroupSet>;
 
 fn unite(own: &mut Groups, other: &Groups) {
@@ -78,12 +78,15 @@ impl TryFrom<String> for GroupSet {
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct History {
-    /// The groups whose listed plans are all refuted by arithmetic or by a checked proof.
+    /// The groups with no plan left that the search would try. It is no claim about them.
     pub closed_groups: Groups,
     /// By solver: the groups that are closed only if that solver's word is good.
     #[serde(default)]
     pub closed_on_solver_word: BTreeMap<String, Groups>,
     pub plans: BTreeMap<String, PlanRecord>,
+    /// The groups that users gave, by name: their generators in cycle notation.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub generators: BTreeMap<String, Vec<String>>,
 }
 
 impl History {
@@ -91,6 +94,7 @@ impl History {
         closed_groups: BTreeMap::new(),
         closed_on_solver_word: BTreeMap::new(),
         plans: BTreeMap::new(),
+        generators: BTreeMap::new(),
     };
 
     pub fn record(&mut self, name: String, record: PlanRecord) {
@@ -143,7 +147,17 @@ impl History {
         for (solver, groups) in &other.closed_on_solver_word {
             unite(self.closed_on_solver_word.entry(solver.clone()).or_default(), groups);
         }
+        self.generators.extend(other.generators.clone());
         other.plans.iter().for_each(|(name, record)| self.record(name.clone(), record.clone()));
+    }
+
+    /// The undecided plans that have had the most work, if it is this much at least.
+    pub fn favourites(&self, least_work: u64, most: usize) -> Vec<&String> {
+        let undecided = self
+            .plans
+            .iter()
+            .filter(|(_, record)| record.refuted_by.is_none() && record.work >= least_work);
+        undecided.k_largest_by_key(most, |(_, record)| record.work).map(|(name, _)| name).collect()
     }
 
     /// Keeps what would cost most to learn again. Arithmetic takes milliseconds to redo, and a

@@ -1,49 +1,109 @@
 //! A group or plan that is asked for by name.
 
 use super::history::{History, PlanRecord};
-use super::{Find, Outcome, Refutation, SearchOptions, Statistics, Summary, searchable};
+use super::survey::structure;
+use super::{Find, Outcome, Refutation, Scope, SearchOptions, Statistics, Summary, searchable};
 use crate::engines::{Attempt, Stop, sat};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, ensure};
 use crate::parameters::Quadruple;
-use crate::symmetry::{Target, group::Group, plans::Plan};
+use crate::symmetry::{Target, cycles, group::Group};
 use crate::system::{System, model::GroupModel};
+use itertools::Itertools;
 use std::io::Write;
 use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
-/// Runs `action` on the named group's model, with the plan if the name has one or there is only one.
-pub fn with_group<T>(
-    target: Target,
-    name: &str,
-    action: impl FnOnce(&GroupModel, Option<Plan>) -> Result<T>,
-) -> Result<T> {
-    let (group, label) =
-        name.split_once('/').map_or((name, None), |(group, label)| (group, Some(label)));
-    let group = Group::named(group, target.k, target.n)?;
-    let model = GroupModel::new(target, &group, None);
-    let plan = match label {
-        Some(label) => Some(model.parse_plan(label)?),
-        None => model.plans().pop().filter(|_| model.plans_are_complete()),
+/// The groups that a name and a text of generators stand for, each with its plans that are meant.
+/// With generators, the name may be a plan's label alone. Neither gives no group.
+pub fn resolve(
+    target: &Target,
+    name: Option<&str>,
+    generators: Option<&str>,
+) -> Result<Vec<(Group, Scope)>> {
+    let (name, label) = match name.map(|name| name.split_once('/').ok_or(name)) {
+        Some(Ok((name, label))) => {
+            (Some(name).filter(|name| !name.is_empty() || generators.is_none()), Some(label))
+        }
+        Some(Err(label))
+            if generators.is_some() && label.starts_with(|c: char| c.is_ascii_digit()) =>
+        {
+            (None, Some(label))
+        }
+        other => (other.and_then(|name| name.err()), None),
     };
-    action(&model, plan)
+    let mut groups: Vec<Group> = match generators {
+        Some(text) => cycles::read(text, target.k, target.n)?
+            .iter()
+            .map(|blueprint| blueprint.build())
+            .try_collect()?,
+        None => {
+            name.map(|name| Group::named(name, target.k, target.n)).into_iter().try_collect()?
+        }
+    };
+    if generators.is_some() {
+        groups.retain(|group| name.is_none_or(|name| name == group.name));
+        ensure!(
+            !groups.is_empty(),
+            Input,
+            "with --group, --symmetry can only pick a plan that `symmetries --group` lists"
+        );
+        ensure!(
+            groups.len() == 1 || label.is_none(),
+            Input,
+            "the generators give {} groups on the points; name a plan in full, as `symmetries --group` lists it",
+            groups.len()
+        );
+    }
+    let scope = label.map_or(Scope::Whole, |label| Scope::Labelled(vec![label.into()]));
+    Ok(groups.into_iter().map(|group| (group, scope.clone())).collect())
 }
 
-/// Runs `action` on the orbit system of the one plan that `name` stands for.
-pub fn with_system<T>(
-    target: Target,
-    name: &str,
+/// Runs `action` on the orbit system of the labelled plan, or of the group's only one.
+pub fn with_plan<T>(
+    target: &Target,
+    group: &Group,
+    scope: &Scope,
     action: impl FnOnce(&System) -> Result<T>,
 ) -> Result<T> {
-    with_group(target, name, |model, plan| {
-        let plan = plan.ok_or_else(|| match model.plans().first() {
-            Some(plan) => Error::Input(format!(
-                "{name:?} is a group; name one of its plans, such as {}",
-                model.plan_name(plan)
-            )),
-            None => Error::Input(format!("the group {name:?} has no plan within the limits")),
-        })?;
-        action(&model.system(&plan)?)
+    let structure = structure(group, target, scope);
+    let model = GroupModel::new(*target, group, &structure);
+    let plan = match (scope, model.plans(1)) {
+        (Scope::Labelled(labels), _) => model.parse_plan(&labels[0])?,
+        (_, (plans, true)) if plans.len() == 1 => plans[0].clone(),
+        (_, (plans, _)) => {
+            return Err(Error::Input(match plans.first() {
+                Some(plan) => format!(
+                    "this is a group; name one of its plans with --symmetry, such as {}",
+                    model.plan_name(plan)
+                ),
+                None => "the group has no plan within the limits".into(),
+            }));
+        }
+    };
+    action(&System::new(&model, &plan)?)
+}
+
+/// The one group that a name and a text of generators stand for.
+pub fn resolve_one(
+    target: &Target,
+    name: Option<&str>,
+    generators: Option<&str>,
+) -> Result<(Group, Scope)> {
+    resolve(target, name, generators)?.into_iter().exactly_one().map_err(|groups| match groups.count() {
+        0 => Error::Input("this is about one group or plan: name it with --symmetry or --group".into()),
+        count => Error::Input(format!("the generators act on the columns, and give {count} groups on the points; pick one that `symmetries --group` lists with --symmetry")),
     })
+}
+
+/// Runs `action` on the orbit system of the one plan that `name` and `generators` stand for.
+pub fn with_system<T>(
+    target: Target,
+    name: Option<&str>,
+    generators: Option<&str>,
+    action: impl FnOnce(&System) -> Result<T>,
+) -> Result<T> {
+    let (group, scope) = resolve_one(&target, name, generators)?;
+    with_plan(&target, &group, &scope, action)
 }
 
 /// Solves one plan with varisat, which writes a DRAT proof as it goes.
@@ -53,30 +113,31 @@ pub fn prove(
     proof: &mut dyn Write,
     interrupt: &AtomicBool,
 ) -> Result<Summary> {
-    let name = options
-        .symmetry
-        .as_deref()
-        .ok_or_else(|| Error::Input("a proof is about one plan: name it with --symmetry".into()))?;
     let started = Instant::now();
     let stop = Stop { flags: [Some(interrupt), None], deadline: started.checked_add(options.time) };
-    with_system(searchable(quadruple)?, name, |system| {
-        let (plan, mut history) = (system.model.plan_name(system.plan), History::default());
-        let mut statistics =
-            Statistics { groups: 1, plans: 1, plans_tried: 1, ..Statistics::default() };
-        let outcome = match sat::prove(system, proof, stop)? {
-            Attempt::Solved(solution) => {
-                Outcome::Found(Box::new(Find::new(system, &solution, "sat")?))
-            }
-            Attempt::Unfinished | Attempt::NoPattern | Attempt::GaveUp => Outcome::OutOfTime,
-            Attempt::Refuted(evidence, reason) => {
-                statistics.refuted_by_solver = 1;
-                history.record(
-                    plan.clone(),
-                    PlanRecord { refuted_by: Some(evidence), ..PlanRecord::default() },
-                );
-                Outcome::Refuted(Refutation { plan, evidence, reason })
-            }
-        };
-        Ok(Summary { outcome, statistics, history, elapsed: started.elapsed() })
-    })
+    with_system(
+        searchable(quadruple)?,
+        options.symmetry.as_deref(),
+        options.group.as_deref(),
+        |system| {
+            let (plan, mut history) = (system.name(), History::default());
+            let mut statistics =
+                Statistics { groups: 1, plans: 1, plans_tried: 1, ..Statistics::default() };
+            let outcome = match sat::prove(system, proof, stop)? {
+                Attempt::Solved(solution) => {
+                    Outcome::Found(Box::new(Find::new(system, &solution, "sat")?))
+                }
+                Attempt::Unfinished | Attempt::NoPattern | Attempt::GaveUp => Outcome::OutOfTime,
+                Attempt::Refuted(evidence, reason) => {
+                    statistics.refuted_by_solver = 1;
+                    history.record(
+                        plan.clone(),
+                        PlanRecord { refuted_by: Some(evidence), ..PlanRecord::default() },
+                    );
+                    Outcome::Refuted(Refutation { plan, evidence, reason })
+                }
+            };
+            Ok(Summary { outcome, statistics, history, elapsed: started.elapsed() })
+        },
+    )
 }

@@ -1,8 +1,8 @@
 //! Runs the scheduler on a pool of threads.
 
-use super::Statistics;
+use super::messages::Statistics;
 use super::queue::Queue;
-use super::task::Worker;
+use super::worker::Worker;
 use crate::error::{Error, Result};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Condvar, Mutex, PoisonError};
@@ -32,7 +32,8 @@ pub(super) fn run(
     let lock = || shared.lock().unwrap_or_else(PoisonError::into_inner);
     pool.broadcast(|_| {
         let mut state = lock();
-        while !worker.stop.is_requested() {
+        while !worker.surveyor.stop.is_requested() {
+            state.queue.limit_multiples(worker.greatest_multiple.load(Ordering::Relaxed));
             let Some(task) = state.queue.next_task() else {
                 if state.busy == 0 {
                     break;
@@ -48,7 +49,7 @@ pub(super) fn run(
             match result {
                 Ok((report, work)) => state.queue.finish(report, work),
                 // A signal that stops the search may also have hit an external solver.
-                Err(_) if worker.stop.is_requested() => {}
+                Err(_) if worker.surveyor.stop.is_requested() => {}
                 Err(error) => state.failure = Some(error),
             }
             if state.failure.is_some()

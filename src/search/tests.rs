@@ -1,9 +1,11 @@
 use super::*;
 use crate::algebra::random::hash_text;
-use crate::engines::{Attempt, Budget};
-use crate::symmetry::families::STREAM_VERSION;
-use crate::system::{model::GroupModel, obstruction::Verdict};
-use std::sync::Mutex;
+use crate::engines::{Approach, Attempt, Budget, lift::Lift, local::Local, sat::Varisat};
+use crate::symmetry::stream::{AFFINE_SOURCE, GroupStream, MONOMIAL_SOURCE};
+use crate::symmetry::{affine::stream::AffineStream, group::Group, stabilisers::Structure};
+use crate::system::obstruction::{Obstructions, Verdict, indivisible, misses_lattice};
+use crate::system::{System, model::GroupModel};
+use std::sync::OnceLock;
 
 fn basic(k: u64, n: u64) -> Quadruple {
     Quadruple::basic(k, n).unwrap()
@@ -27,14 +29,21 @@ fn found(quadruple: Quadruple, options: &SearchOptions) -> Find {
 }
 
 /// Calls `visit` on every plan of the first groups of the stream.
-fn each_plan(quadruple: Quadruple, groups: usize, mut visit: impl FnMut(&System)) {
+fn each_plan(
+    quadruple: Quadruple,
+    groups: usize,
+    subgroup_work: u64,
+    mut visit: impl FnMut(&System),
+) {
     let target = Target::new(quadruple).unwrap();
-    let mut stream = GroupStream::new(target.k, target.n);
+    let mut stream = AffineStream::new(target.k, target.n);
     for (_, group) in
         std::iter::from_fn(|| (!stream.is_finished()).then(|| stream.draw())).flatten().take(groups)
     {
-        let model = GroupModel::new(target, &group, None);
-        model.plans().iter().take(40).for_each(|plan| visit(&model.system(plan).unwrap()));
+        let group = Group::from_affine(group);
+        let structure = Structure::new(&group, &target, subgroup_work);
+        let model = GroupModel::new(target, &group, &structure);
+        model.plans(40).0.iter().for_each(|plan| visit(&System::new(&model, plan).unwrap()));
     }
 }
 
@@ -48,18 +57,21 @@ fn every_engine_solves_the_same_systems_repeatably() {
         (Quadruple::new(5, 3, 3, 2).unwrap(), "Z5:m3p1.0/2^2,4"),
         (Quadruple::new(5, 2, 6, 4).unwrap(), "cyclic"),
     ];
-    for (engine, (quadruple, name)) in
-        itertools::iproduct!([Engine::Auto, Engine::Sat, Engine::Local, Engine::Meet], cases)
+    for (engine, (quadruple, name)) in itertools::iproduct!(
+        [Engine::Auto, Engine::Sat, Engine::Local, Engine::Meet, Engine::Lift],
+        cases
+    )
+    .filter(|(engine, case)| *engine != Engine::Lift || case.0.is_optimal())
     {
         let [first, second] = [(); 2].map(|()| found(quadruple, &one_job(engine, Some(name))));
         assert_eq!(first.array.quadruple(), quadruple);
-        assert_eq!(first.development, second.development);
+        assert_eq!(first.source, second.source);
     }
 }
 
 #[test]
 fn a_meet_does_what_tabu_search_cannot_in_the_same_work() {
-    named::with_system(Target::new(basic(28, 3)).unwrap(), "Z28S2", |system| {
+    named::with_system(Target::new(basic(28, 3)).unwrap(), Some("Z28S2"), None, |system| {
         let successes = |meet_memory| {
             let attempt = |&seed: &u64| {
                 Local { meet_memory }
@@ -84,14 +96,16 @@ fn no_plan_with_a_solution_is_refuted() {
         .into_iter()
         .chain(odd)
     {
-        each_plan(quadruple, 200, |system| {
-            if system.indivisible().is_none() {
+        each_plan(quadruple, 200, 1 << 20, |system| {
+            if indivisible(system).is_none() {
                 let attempt = Local { meet_memory: None }
                     .solve(system, 1, &mut Budget::new(1 << 16, Stop::default()))
                     .unwrap();
-                let is_refuted = matches!(system.obstruction(1 << 19), Verdict::Refuted(_));
+                let is_refuted =
+                    matches!(Obstructions::default().verdict(system, 1 << 19), Verdict::Refuted(_))
+                        || misses_lattice(system.model).is_some();
                 if let Attempt::Solved(solution) = attempt {
-                    assert!(!is_refuted, "{}", system.model.plan_name(system.plan));
+                    assert!(!is_refuted, "{}", system.name());
                     assert!(
                         Find::new(system, &solution, "").unwrap().array.quadruple().m()
                             >= quadruple.m()
@@ -109,17 +123,13 @@ fn no_plan_with_a_solution_is_refuted() {
 fn sat_confirms_small_arithmetic_refutations() {
     let mut confirmed = 0;
     for quadruple in [basic(5, 2), basic(4, 3), basic(7, 3), basic(9, 4)] {
-        each_plan(quadruple, 60, |system| {
-            if system.estimate().space < 17.0
-                && matches!(system.obstruction(1 << 20), Verdict::Refuted(_))
+        each_plan(quadruple, 60, 1 << 20, |system| {
+            if system.rows.iter().map(|row| row.sampler.bits).sum::<f64>() < 17.0
+                && matches!(Obstructions::default().verdict(system, 1 << 20), Verdict::Refuted(_))
             {
                 let attempt =
                     Varisat.solve(system, 1, &mut Budget::new(u64::MAX, Stop::default())).unwrap();
-                assert!(
-                    matches!(attempt, Attempt::Refuted(..)),
-                    "{}",
-                    system.model.plan_name(system.plan)
-                );
+                assert!(matches!(attempt, Attempt::Refuted(..)), "{}", system.name());
                 confirmed += 1;
             }
         });
@@ -127,14 +137,69 @@ fn sat_confirms_small_arithmetic_refutations() {
     assert!(confirmed > 100, "{confirmed}");
 }
 
-/// Search logs number groups by this stream, and users quote these names.
+/// Search logs number groups by their sources, and users quote these names.
 #[test]
-fn the_stream_and_its_plans_change_only_with_their_version() {
+fn the_streams_and_their_plans_change_only_with_their_numbers() {
     let mut names = String::new();
     for (k, n) in [(10, 3), (25, 4), (16, 5)] {
-        each_plan(basic(k, n), 150, |system| names += &system.model.plan_name(system.plan));
+        each_plan(basic(k, n), 150, 1 << 18, |system| names += &system.name());
     }
-    assert_eq!((STREAM_VERSION, hash_text(&names)), (1, 7460858957072610951));
+    assert_eq!((AFFINE_SOURCE, hash_text(&names)), (2, 0));
+    let (mut stream, target) = (GroupStream::new(10, 3), Target::new(basic(10, 3)).unwrap());
+    let drawn = std::iter::repeat_with(|| stream.draw())
+        .flatten()
+        .filter(|((source, _), _)| *source == MONOMIAL_SOURCE);
+    let described = |(_, group): (_, Group)| {
+        format!("{} {:?}", group.name, Structure::new(&group, &target, 1 << 18).stabilisers)
+    };
+    assert_eq!(
+        (MONOMIAL_SOURCE, hash_text(&drawn.take(60).map(described).collect::<String>())),
+        (3, 0)
+    );
+}
+
+#[test]
+fn lifting_does_what_tabu_search_cannot_in_the_same_work() {
+    named::with_system(Target::new(basic(25, 3)).unwrap(), Some("Z25xS2"), None, |system| {
+        let successes = |solver: &dyn Solver| {
+            let attempt = |&seed: &u64| {
+                solver
+                    .solve(
+                        system,
+                        seed,
+                        &mut Budget { symbol_cost: 35.0, ..Budget::new(1 << 24, Stop::default()) },
+                    )
+                    .unwrap()
+            };
+            (0..8).filter(|seed| matches!(attempt(seed), Attempt::Solved(_))).count()
+        };
+        assert!(successes(&Lift) >= successes(&Local { meet_memory: None }) + 3);
+        Ok(())
+    })
+    .unwrap();
+}
+
+#[test]
+fn the_design_route_builds_basic_arrays() {
+    for (k, n) in [(10, 3), (15, 7), (26, 5), (25, 8)] {
+        let find = found(basic(k, n), &one_job(Engine::Design, None));
+        assert_eq!((find.array.quadruple(), find.engine), (basic(k, n), "design"));
+    }
+}
+
+#[test]
+fn a_resumed_search_goes_on_with_its_favourite() {
+    let (mut known, favourite) = (History::default(), "Z43xS2:m6.1/1");
+    known.record(favourite.into(), history::PlanRecord { work: 1 << 28, ..Default::default() });
+    let tried = Mutex::new(Vec::new());
+    let context = Context {
+        known: &known,
+        on_plan: &|name| tried.lock().unwrap().push(name.to_string()),
+        on_progress: &|statistics, _| statistics.work < 1 << 24,
+        ..Context::default()
+    };
+    let summary = search_in(basic(43, 3), &one_job(Engine::Auto, None), &context).unwrap();
+    assert!(summary.history.plans.contains_key(favourite));
 }
 
 /// Fails in the given way on the first plan that it meets.
@@ -145,8 +210,8 @@ impl Solver for Faulty {
         "faulty"
     }
 
-    fn can_refute(&self) -> bool {
-        false
+    fn approach(&self) -> Approach {
+        Approach::Walk
     }
 
     fn check_limits(&self, _: &System) -> Result<()> {
@@ -154,7 +219,7 @@ impl Solver for Faulty {
     }
 
     fn solve(&self, system: &System, seed: u64, budget: &mut Budget) -> Result<Attempt> {
-        let name = system.model.plan_name(system.plan);
+        let name = system.name();
         if *self.0.get_or_init(|| name.clone()) == name {
             self.1()
         } else {
@@ -170,7 +235,7 @@ fn a_panic_or_a_limit_ends_one_plan_only() {
         let solver = Faulty(OnceLock::new(), fault);
         let summary = search_with(
             Target::new(basic(11, 5)).unwrap(),
-            &one_job(Engine::Auto, None),
+            &one_job(Engine::Meet, None),
             &context,
             &[&solver],
         )
@@ -207,7 +272,7 @@ fn a_resumed_search_skips_what_is_refuted() {
     let (first, summary) =
         plans_tried(basic(43, 3), Engine::Auto, Shard::WHOLE, &History::default());
     let mut known = summary.history;
-    assert!(known.closed_groups[&STREAM_VERSION].numbers().count() > 10);
+    assert!(known.closed_groups[&AFFINE_SOURCE].numbers().count() > 10);
     known.record(
         first[0].clone(),
         history::PlanRecord {
@@ -222,9 +287,9 @@ fn a_resumed_search_skips_what_is_refuted() {
                 .iter()
                 .all(|name| known.plans.get(name).is_none_or(|record| record.refuted_by.is_none()))
     );
-    let newly_closed = &resumed.history.closed_groups[&STREAM_VERSION];
+    let newly_closed = &resumed.history.closed_groups[&AFFINE_SOURCE];
     assert!(
-        newly_closed.numbers().all(|number| !known.closed_groups[&STREAM_VERSION].contains(number))
+        newly_closed.numbers().all(|number| !known.closed_groups[&AFFINE_SOURCE].contains(number))
     );
 }
 

@@ -1,123 +1,204 @@
-//! A group on the points: translations and multipliers.
+//! A permutation group on the points that maps columns to columns.
 
-use super::layout::Layout;
-use super::multiplier::Multiplier;
+use super::affine::{Affine, elements::AffineElements, layout::Layout, multiplier::Multiplier};
+use super::chain::Chain;
 use super::pair_orbits::PairOrbits;
-use crate::algebra::numbers::factorize;
-use crate::algebra::random::{hash_multiset, hash_sequence, hash_text};
-use crate::error::{Error, Result, ensure};
-use std::collections::HashMap;
+use super::spelling;
+use crate::error::{Result, ensure};
+use crate::work::{Meter, Step};
+use std::cell::RefCell;
 use std::sync::Arc;
 
-/// The largest index of the translations in a group.
-pub const MAX_COSETS: usize = 512;
 pub const MAX_ORDER: usize = 1 << 20;
+/// A group that is known only by generators takes tables of this many points squared.
+pub const MAX_GENERAL_POINTS: usize = 4096;
+
+/// The images of the points.
+pub type Permutation = Vec<u32>;
+/// Elements are numbered from 0, the identity.
+pub type Element = usize;
+
+/// A way to compute with the numbered elements.
+pub trait Arithmetic {
+    fn order(&self) -> usize;
+    fn generators(&self) -> Vec<Element>;
+    fn apply(&self, element: Element, point: usize) -> usize;
+    /// `a` after `b`.
+    fn multiply(&self, a: Element, b: Element) -> Element;
+    fn inverse(&self, element: Element) -> Element;
+
+    /// The elements below this number are known to be semiregular on the points, each with all its
+    /// cycles on the columns of one length.
+    fn semiregular_count(&self) -> usize {
+        1
+    }
+}
+
+/// Enough to build a group. Thousands wait in a search, so their tables are not kept.
+#[derive(Clone)]
+pub enum Blueprint {
+    Affine(Arc<Layout>, Vec<Multiplier>),
+    Generators { k: usize, n: usize, generators: Arc<[Permutation]> },
+}
+
+impl Blueprint {
+    pub fn build(&self) -> Result<Group> {
+        match self {
+            Blueprint::Affine(layout, multipliers) => {
+                Ok(Group::from_affine(Affine::new(layout.clone(), multipliers.clone())?))
+            }
+            Blueprint::Generators { k, n, generators } => {
+                Group::generated(*k, *n, generators.to_vec(), MAX_ORDER)
+            }
+        }
+    }
+}
 
 pub struct Group {
-    pub layout: Arc<Layout>,
-    pub multipliers: Vec<Multiplier>,
-    /// The multipliers as permutations of the points.
-    pub permutations: Vec<Vec<u32>>,
-    /// One member of each coset of the translations, the identity first.
-    pub cosets: Vec<Multiplier>,
-    /// `steps[c][j]` is the coset of multiplier j after coset c.
-    pub steps: Vec<Vec<usize>>,
+    pub k: usize,
+    pub n: usize,
+    pub blueprint: Blueprint,
+    /// It spells the group out, so it means the same in every version.
+    pub name: String,
+    pub generators: Vec<Permutation>,
     pub pairs: PairOrbits,
+    /// The work of building it.
+    pub price: u64,
+    /// What has been computed with this group so far.
+    pub meter: Meter,
+    arithmetic: Box<dyn Arithmetic>,
+    /// Scratch for `closure`, all false between calls.
+    marks: RefCell<Vec<bool>>,
+}
+
+impl std::ops::Deref for Group {
+    type Target = dyn Arithmetic;
+
+    fn deref(&self) -> &Self::Target {
+        &*self.arithmetic
+    }
 }
 
 impl Group {
-    pub fn new(layout: Arc<Layout>, multipliers: Vec<Multiplier>) -> Result<Group> {
-        Group::of_order_at_least(1, layout, multipliers)
-    }
-
-    /// Refuses a smaller group before the costly part, its orbits on pairs.
-    pub fn of_order_at_least(
-        least: usize,
-        layout: Arc<Layout>,
-        multipliers: Vec<Multiplier>,
-    ) -> Result<Group> {
-        let permutations: Option<Vec<_>> =
-            multipliers.iter().map(|m| m.permutation(&layout)).collect();
-        let permutations = permutations.ok_or_else(|| {
-            Error::Input("a multiplier is not a permutation that maps columns to columns".into())
-        })?;
-        let most = MAX_COSETS.min(MAX_ORDER / layout.translations.size());
-        let mut cosets = vec![Multiplier::identity(&layout)];
-        let mut numbers: HashMap<Multiplier, usize> = HashMap::from([(cosets[0].clone(), 0)]);
-        let mut steps: Vec<Vec<usize>> = Vec::new();
-        while steps.len() < cosets.len() {
-            ensure!(cosets.len() <= most, Limit, "the multipliers generate over {most} cosets");
-            let mut row = Vec::new();
-            for multiplier in &multipliers {
-                let product = multiplier.after(&cosets[steps.len()], &layout);
-                row.push(*numbers.entry(product).or_insert_with_key(|product| {
-                    cosets.push(product.clone());
-                    cosets.len() - 1
-                }));
-            }
-            steps.push(row);
+    /// The group with this name, or `cyclic`, `rotation` or `none`.
+    pub fn named(name: &str, k: usize, n: usize) -> Result<Group> {
+        match spelling::read(name, k, n) {
+            Some(generators) => Group::generated(k, n, generators?, MAX_ORDER),
+            None => Affine::named(name, k, n).map(Group::from_affine),
         }
+    }
+
+    pub fn from_affine(affine: Affine) -> Group {
+        let (layout, meter) = (affine.layout.clone(), Meter::default());
+        meter.add(affine.work());
+        meter.charge(Step::Permutations {
+            count: affine.cosets.len(),
+            points: layout.point_count(),
+        });
+        Group {
+            k: layout.k,
+            n: layout.n,
+            name: affine.to_string(),
+            generators: affine.generators(),
+            arithmetic: Box::new(AffineElements::new(&affine)),
+            blueprint: Blueprint::Affine(layout, affine.multipliers),
+            pairs: affine.pairs,
+            price: meter.total(),
+            meter,
+            marks: RefCell::default(),
+        }
+    }
+
+    /// The group of permutations that map columns to columns, unless its order is above `most`.
+    pub fn generated(
+        k: usize,
+        n: usize,
+        generators: Vec<Permutation>,
+        most: usize,
+    ) -> Result<Group> {
+        let points = k * (n - 1);
         ensure!(
-            cosets.len() * layout.translations.size() >= least,
+            points <= MAX_GENERAL_POINTS,
             Limit,
-            "the group is too small"
+            "a group given by generators is limited to {MAX_GENERAL_POINTS} points, and k(n-1) = {points}"
         );
-        let pairs = PairOrbits::new(&layout, &permutations);
-        Ok(Group { layout, multipliers, permutations, cosets, steps, pairs })
-    }
-
-    pub fn order(&self) -> usize {
-        self.cosets.len() * self.layout.translations.size()
-    }
-
-    /// Generators as permutations of the points: the translations, then the multipliers.
-    pub fn generators(&self) -> Vec<Vec<u32>> {
-        let layout = &self.layout;
-        let translate =
-            |by| (0..layout.point_count()).map(|p| layout.translate(by, p) as u32).collect();
-        let translations = layout.translations.basis().into_iter().map(translate);
-        translations.chain(self.permutations.iter().cloned()).collect()
-    }
-
-    /// Roughly what building it cost, in the engines' units of work.
-    pub fn work(&self) -> u64 {
-        let layout = &self.layout;
-        let generators = 1 + self.multipliers.len();
-        (generators * (4 * layout.orbits * layout.point_count() + 100 * self.cosets.len())) as u64
-    }
-
-    /// Equal for groups that differ by a relabelling of the points. It may be equal for others
-    /// too, which can hide a group from the search but never leads to a claim.
-    pub fn fingerprint(&self) -> u64 {
-        let (layout, group) = (&self.layout, &self.layout.translations);
-        let primes = factorize(group.size());
-        let characters = self.cosets.iter().map(|coset| {
-            let diagonal: Vec<usize> = coset
-                .images
-                .iter()
-                .enumerate()
-                .filter_map(|(i, &image)| group.digits(image).nth(i))
-                .collect();
-            let trace = |prime: usize, on_symbols: bool| {
-                let factors = layout.shape.factors.iter().zip(&diagonal);
-                let acting = factors
-                    .filter(|(f, _)| (if on_symbols { f.symbols } else { f.columns }) % prime == 0);
-                (acting.map(|(_, entry)| entry).sum::<usize>() % prime) as u64
-            };
-            let still = |orbits: std::ops::Range<usize>| {
-                orbits.filter(|&o| coset.targets[o] == o).count() as u64
-            };
-            let traces =
-                primes.iter().flat_map(|&(prime, _)| [trace(prime, false), trace(prime, true)]);
-            hash_sequence(traces.chain([still(0..layout.regular_orbits), still(0..layout.orbits)]))
+        let (chain, meter) = (Chain::new(points, &generators, most)?, Meter::default());
+        meter.charge(Step::PairOrbits {
+            entries: 2 * points * points,
+            generators: generators.len(),
         });
-        let orbits = self.pairs.orbits.iter().map(|orbit| {
-            hash_sequence([orbit.size as u64, orbit.share as u64, orbit.is_diagonal.into()])
+        Ok(Group {
+            k,
+            n,
+            name: spelling::write(&generators, n, chain.order()),
+            pairs: PairOrbits::new(Arc::new(Layout::trivial(k, n)), &generators),
+            blueprint: Blueprint::Generators { k, n, generators: generators.clone().into() },
+            generators,
+            arithmetic: Box::new(chain),
+            price: meter.total(),
+            meter,
+            marks: RefCell::default(),
+        })
+    }
+
+    pub fn point_count(&self) -> usize {
+        self.k * (self.n - 1)
+    }
+
+    /// The image of a column.
+    pub fn apply_to_column(&self, element: Element, column: usize) -> usize {
+        self.apply(element, column * (self.n - 1)) / (self.n - 1)
+    }
+
+    pub fn conjugate(&self, element: Element, by: Element) -> Element {
+        self.multiply(self.multiply(by, element), self.inverse(by))
+    }
+
+    /// The subgroup that `generators` generate, or `None` once it holds a `forbidden` element.
+    pub fn closure(
+        &self,
+        generators: &[Element],
+        mut forbidden: impl FnMut(Element) -> bool,
+    ) -> Option<Vec<Element>> {
+        let mut marks = self.marks.borrow_mut();
+        marks.resize(self.order(), false);
+        marks[0] = true;
+        let (mut members, mut next, mut allowed) = (vec![0], 0, true);
+        while next < members.len() && allowed {
+            for &generator in generators {
+                let product = self.multiply(generator, members[next]);
+                if !std::mem::replace(&mut marks[product], true) {
+                    allowed &= !forbidden(product);
+                    members.push(product);
+                }
+            }
+            next += 1;
+        }
+        members.iter().for_each(|&member| marks[member] = false);
+        self.meter.charge(Step::Products(members.len() * generators.len()));
+        allowed.then_some(members)
+    }
+
+    /// The members of the subgroup with these generators.
+    pub fn subgroup(&self, generators: &[Element]) -> Vec<Element> {
+        self.closure(generators, |_| false).unwrap_or_default()
+    }
+
+    /// Up to `most` elements of a subgroup's normaliser, one from each coset of the subgroup but
+    /// itself. They map the rows that it fixes to such rows again.
+    pub fn normaliser(&self, generators: &[Element], most: usize) -> Vec<Element> {
+        let members = self.subgroup(generators);
+        let mut inside = vec![false; self.order()];
+        members.iter().for_each(|&member| inside[member] = true);
+        let mut covered = inside.clone();
+        let normalising = (0..self.order()).filter(|&element| {
+            if covered[element] {
+                return false;
+            }
+            self.meter.charge(Step::Products(members.len() + 2 * generators.len()));
+            members.iter().for_each(|&member| covered[self.multiply(element, member)] = true);
+            generators.iter().all(|&g| inside[self.conjugate(g, element)])
         });
-        hash_sequence([
-            hash_text(&layout.shape.to_string()),
-            hash_multiset(characters),
-            hash_multiset(orbits),
-        ])
+        normalising.take(most).collect()
     }
 }

@@ -1,19 +1,22 @@
 //! Groups on the points (column, symbol other than ∞), and plans of row stabilisers.
 //!
-//! Every group here is an abelian group of *translations*, extended by *multipliers* that
-//! normalise it.
+//! Everything outside this module sees a [`group::Group`], with its stabilisers and its invariant
+//! partitions. `affine`, `cosets` and `monomial` are sources of groups, as a user's file is.
 
-pub mod describe;
-pub mod elements;
-pub mod families;
+pub mod affine;
+mod chain;
+pub mod classes;
+mod cosets;
+pub mod cycles;
 pub mod group;
-pub mod layout;
-pub mod multiplier;
-mod multiplier_draw;
-pub mod name;
+pub mod monomial;
 pub mod pair_orbits;
+pub mod partitions;
 pub mod plans;
+mod spelling;
 pub mod stabilisers;
+pub mod stream;
+pub mod subgroups;
 #[cfg(test)]
 mod tests;
 
@@ -38,6 +41,17 @@ pub struct Target {
 }
 
 impl Target {
+    /// The optimal array with this many times the λ and m.
+    pub fn times(&self, factor: u64) -> Result<Target> {
+        let q = self.quadruple;
+        Target::new(Quadruple::counted(q.k(), q.n(), q.lambda() * factor, q.m() * factor))
+    }
+
+    /// The most times that [`Target::times`] allows.
+    pub fn greatest_factor(&self) -> u64 {
+        (MAX_SEARCH_ROWS / self.quadruple.rows()) as u64
+    }
+
     pub fn new(quadruple: Quadruple) -> Result<Target> {
         let (k, n, rows) = (quadruple.k(), quadruple.n(), quadruple.rows());
         ensure!(

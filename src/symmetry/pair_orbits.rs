@@ -1,6 +1,7 @@
 //! A group's orbits on pairs of points. Each is one equation of an orbit system.
 
-use super::layout::Layout;
+use super::affine::layout::Layout;
+use std::sync::Arc;
 
 const UNSEEN: u32 = u32::MAX;
 
@@ -18,8 +19,10 @@ pub struct PairOrbit {
     pub share: usize,
 }
 
-/// Only pairs that start at the origin of an orbit of the translations are stored.
+/// If the group is known to hold translations, only pairs that start at one point of each of their
+/// orbits are stored.
 pub struct PairOrbits {
+    layout: Arc<Layout>,
     table: Vec<u32>,
     pub orbits: Vec<PairOrbit>,
     /// The number of orbits of column pairs.
@@ -34,7 +37,9 @@ fn slot(layout: &Layout, p: usize, q: usize) -> usize {
 }
 
 impl PairOrbits {
-    pub fn new(layout: &Layout, multipliers: &[Vec<u32>]) -> PairOrbits {
+    /// The orbits of the layout's translations and of permutations that normalise them.
+    pub fn new(translations: Arc<Layout>, multipliers: &[Vec<u32>]) -> PairOrbits {
+        let layout = &*translations;
         let points = layout.point_count();
         let mut table = vec![UNSEEN; layout.orbits * points];
         let mut orbits: Vec<PairOrbit> = Vec::new();
@@ -70,7 +75,7 @@ impl PairOrbits {
                 share: 0,
             });
         }
-        let mut pairs = PairOrbits { table, orbits, merged_count: 0 };
+        let mut pairs = PairOrbits { layout: translations.clone(), table, orbits, merged_count: 0 };
         pairs.merge_symbols(layout);
         pairs
     }
@@ -87,7 +92,7 @@ impl PairOrbits {
             for (x, y) in
                 itertools::iproduct!(0..depth, 0..depth).filter(|(x, y)| left != right || x == y)
             {
-                let number = self.orbit(layout, left * depth + x, right * depth + y);
+                let number = self.orbit(left * depth + x, right * depth + y);
                 self.orbits[number].merged = self.merged_count;
                 self.orbits[number].share += 1;
             }
@@ -97,7 +102,7 @@ impl PairOrbits {
 
     /// The orbit of two points that are equal or in different columns.
     #[inline]
-    pub fn orbit(&self, layout: &Layout, p: usize, q: usize) -> usize {
-        self.table[slot(layout, p, q)] as usize
+    pub fn orbit(&self, p: usize, q: usize) -> usize {
+        self.table[slot(&self.layout, p, q)] as usize
     }
 }

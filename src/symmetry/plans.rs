@@ -5,23 +5,27 @@ use crate::error::{Error, Result, ensure};
 use itertools::Itertools;
 
 pub const MAX_STARTING_ROWS: usize = 200;
-/// How many more rows than the fewest conceivable a listed plan may have.
-const EXTRA_ROWS: usize = 9;
-const MAX_STEPS: usize = 100_000;
+const MAX_STEPS: usize = 400_000;
 
 /// For each starting row, in ascending order, an index into the group's stabilisers.
 pub type Plan = Vec<usize>;
 
 /// Up to `most` plans with orbits of these lengths (descending) that fill `rows`, those with the
-/// fewest starting rows first.
-pub fn plans(lengths: &[usize], rows: usize, most: usize) -> Vec<Plan> {
-    let Some(&longest) = lengths.iter().find(|&&length| length <= rows) else { return Vec::new() };
-    let fewest = rows.div_ceil(longest);
-    let mut filler = Filler { lengths, most, steps: 0, plan: Vec::new(), plans: Vec::new() };
-    for count in fewest..=(fewest + EXTRA_ROWS).min(MAX_STARTING_ROWS) {
+/// fewest starting rows first, and whether they are all that there are.
+pub fn plans(lengths: &[usize], rows: usize, most: usize) -> (Vec<Plan>, bool) {
+    let Some(&longest) = lengths.iter().find(|&&length| length <= rows) else {
+        return (Vec::new(), true);
+    };
+    let (fewest, most_rows) = (rows.div_ceil(longest), rows / lengths[lengths.len() - 1]);
+    let mut filler =
+        Filler { lengths, most: most + 1, steps: 0, plan: Vec::new(), plans: Vec::new() };
+    for count in fewest..=most_rows.min(MAX_STARTING_ROWS) {
         filler.fill(0, rows, count);
     }
-    filler.plans
+    let is_complete =
+        most_rows <= MAX_STARTING_ROWS && filler.steps <= MAX_STEPS && filler.plans.len() <= most;
+    filler.plans.truncate(most);
+    (filler.plans, is_complete)
 }
 
 struct Filler<'a> {

@@ -1,18 +1,18 @@
 //! The subgroups that can fix a row, and the rows that they fix.
 
 use super::Target;
-use super::elements::{Element, Elements, IDENTITY};
-use crate::algebra::orbits::orbits;
-use crate::algebra::random::hash_multiset;
-use std::collections::HashSet;
+use super::classes::Classes;
+use super::group::{Element, Group};
+use super::subgroups::{Enumeration, Subgroup};
+use crate::work::Step;
 
-const MAX_STABILISERS: usize = 48;
-const MAX_JOINS: usize = 600;
+/// How many cyclic subgroups are kept, to make normal subgroups from.
+const MAX_CYCLIC: usize = 64;
 
 /// An orbit of columns, with the orbits of points that hold one point in each of them.
 #[derive(Clone, Debug)]
 pub struct Cell {
-    pub width: usize,
+    pub columns: Vec<usize>,
     pub choices: Vec<Vec<u32>>,
 }
 
@@ -22,171 +22,104 @@ pub struct Stabiliser {
     pub order: usize,
     /// Its order, and letters that tell it from the others of that order.
     pub label: String,
+    /// About its index in its normaliser, for estimates.
+    pub equivalent_rows: usize,
 }
 
 /// The cells of the subgroup with these generators, in the order of their first columns.
-pub fn cells(elements: &Elements, generators: &[Element]) -> Vec<Cell> {
-    let layout = &elements.group.layout;
-    let depth = layout.n - 1;
-    elements.work.set(elements.work.get() + layout.point_count() * (6 + 3 * generators.len()));
-    let mut seen = vec![false; layout.point_count()];
-    let mut cells = Vec::new();
-    for column in 0..layout.k {
-        let mut cell = Cell { width: 0, choices: Vec::new() };
-        for start in column * depth..(column + 1) * depth {
-            if std::mem::replace(&mut seen[start], true) {
-                continue;
-            }
-            let mut orbit = vec![start as u32];
-            let mut next = 0;
-            while next < orbit.len() {
-                for &generator in generators {
-                    let image = elements.apply(generator, orbit[next] as usize);
-                    if !std::mem::replace(&mut seen[image], true) {
-                        orbit.push(image as u32);
-                    }
-                }
-                next += 1;
-            }
-            let in_column =
-                orbit.iter().filter(|&&point| layout.column(point as usize) == column).count();
-            cell.width = orbit.len() / in_column;
-            cell.choices.extend((in_column == 1).then_some(orbit));
+pub fn cells(group: &Group, generators: &[Element]) -> Vec<Cell> {
+    let (depth, points) = (group.n - 1, group.point_count());
+    group.meter.charge(Step::Permutations { count: 3 + 2 * generators.len(), points });
+    let (mut seen, mut cells) = (vec![false; points], Vec::<Cell>::new());
+    let mut cell_column = usize::MAX;
+    for start in 0..points {
+        if std::mem::replace(&mut seen[start], true) {
+            continue;
         }
-        cells.extend((cell.width > 0).then_some(cell));
+        let (mut orbit, mut next) = (vec![start as u32], 0);
+        while next < orbit.len() {
+            for &generator in generators {
+                let image = group.apply(generator, orbit[next] as usize);
+                orbit.extend((!std::mem::replace(&mut seen[image], true)).then_some(image as u32));
+            }
+            next += 1;
+        }
+        // Every orbit of points over a cell meets its first column.
+        if std::mem::replace(&mut cell_column, start / depth) != start / depth {
+            let mut columns: Vec<usize> =
+                orbit.iter().map(|&point| point as usize / depth).collect();
+            columns.sort_unstable();
+            columns.dedup();
+            cells.push(Cell { columns, choices: Vec::new() });
+        }
+        if let Some(cell) = cells.last_mut().filter(|cell| cell.columns.len() == orbit.len()) {
+            cell.choices.push(orbit);
+        }
     }
     cells
 }
 
-/// Whether the subgroup fixes a row that the target could hold.
-fn fixes_a_row(elements: &Elements, generators: &[Element], target: &Target) -> bool {
+/// Whether the subgroup fixes a row that the target could hold: one with s ∞'s, if it is optimal.
+/// A cell with no finite choice must hold ∞, and any other may.
+fn fixes_a_row(group: &Group, generators: &[Element], target: &Target) -> bool {
     let Some(infinities) = target.infinities else { return true };
     let mut reachable = num_bigint::BigUint::from(1u8);
-    for cell in cells(elements, generators) {
-        let infinite = &reachable << cell.width;
+    for cell in cells(group, generators) {
+        let infinite = &reachable << cell.columns.len();
         reachable = if cell.choices.is_empty() { infinite } else { infinite | reachable };
     }
     reachable.bit(infinities as u64)
 }
 
-/// Conjugacy classes of elements, each numbered by its first member.
-fn classes(elements: &Elements) -> (Vec<u32>, Vec<Element>) {
-    let conjugators: Vec<_> =
-        elements.generators().into_iter().map(|g| (g, elements.inverse(g))).collect();
-    let mut class_of = vec![u32::MAX; elements.group.order()];
-    let mut representatives = Vec::new();
-    let mut stack = Vec::new();
-    for first in elements.all() {
-        if class_of[elements.index(first)] != u32::MAX {
-            continue;
-        }
-        stack.push(first);
-        while let Some(element) = stack.pop() {
-            let class = &mut class_of[elements.index(element)];
-            if *class == u32::MAX {
-                *class = representatives.len() as u32;
-                stack.extend(conjugators.iter().map(|&(g, inverse)| {
-                    elements.multiply(elements.multiply(g, element), inverse)
-                }));
-            }
-        }
-        representatives.push(first);
-    }
-    (class_of, representatives)
+/// What is worth keeping of a group's subgroups. It depends on k, n and s, but not on λ.
+#[derive(Clone, Debug)]
+pub struct Structure {
+    /// The subgroups that fix a row, up to conjugacy, smallest first.
+    pub stabilisers: Vec<Stabiliser>,
+    /// Whether every such subgroup is conjugate to a listed one.
+    pub is_complete: bool,
+    /// Generators of cyclic subgroups, up to conjugacy.
+    pub cyclic: Vec<Element>,
 }
 
-/// Stabilisers up to conjugacy, smallest first: cyclic ones, and joins of those. For a large or
-/// non-abelian group the list may be incomplete.
-pub fn stabilisers(elements: &Elements, target: &Target) -> Vec<Stabiliser> {
-    let (class_of, representatives) = classes(elements);
-    let class = |element: Element| class_of[elements.index(element)] as usize;
-    let mut barred = vec![false; representatives.len()];
-    for (number, representative) in representatives.iter().enumerate().skip(1) {
-        // A translation has whole orbits of ∞'s, and gcd(s, k) = 1.
-        barred[number] = representative.coset == 0
-            && target.infinities.is_some()
-            && !elements.group.layout.shape.fixed_column;
+impl Structure {
+    /// More `effort` lists more stabilisers, and changes no label.
+    pub fn new(group: &Group, target: &Target, effort: u64) -> Structure {
+        let classes = Classes::new(group);
+        // A subgroup of a row's stabiliser fixes that row too.
+        let is_wanted = |generators: &[Element]| fixes_a_row(group, generators, target);
+        // If all cycles on the columns have one length, it divides both s and k = ns + 1. So the
+        // element fixes every column, and being semiregular it then fixes no finite entry.
+        let semiregular = if target.infinities.is_some() { group.semiregular_count() } else { 1 };
+        let mut subgroups = Enumeration::new(group, &classes, &is_wanted, |element| {
+            (1..semiregular).contains(&element)
+        });
+        subgroups.quick_steps();
+        let is_complete = subgroups.exhaust(effort);
+        let mut cyclic = classes.cyclic_subgroups(group);
+        cyclic.sort_by_key(|&(element, _)| classes.sizes[classes.class_of[element]]);
+        Structure {
+            stabilisers: labelled(subgroups.found, group, &classes),
+            is_complete,
+            cyclic: cyclic.into_iter().take(MAX_CYCLIC).map(|(element, _)| element).collect(),
+        }
     }
-    let mut seen = HashSet::new();
-    let mut found: Vec<Stabiliser> = Vec::new();
-    let mut consider = |generators: Vec<Element>,
-                        barred: &mut [bool],
-                        found: &mut Vec<Stabiliser>| {
-        let Some(members) = elements.closure(&generators, |member| barred[class(member)]) else {
-            return false;
-        };
-        if !seen.insert(hash_multiset(members.iter().map(|&member| class(member) as u64))) {
-            return false;
+}
+
+/// Subgroups of one order get letters in the order in which they were found.
+fn labelled(mut found: Vec<Subgroup>, group: &Group, classes: &Classes) -> Vec<Stabiliser> {
+    found.sort_by_key(|subgroup| subgroup.order);
+    let ranked = found.chunk_by(|a, b| a.order == b.order).flat_map(|same| same.iter().enumerate());
+    let stabiliser = |(rank, Subgroup { generators, order }): (usize, &Subgroup)| {
+        let letter = char::from(b'a' + (rank % 26) as u8).to_string();
+        let conjugates =
+            generators.iter().map(|&g| classes.sizes[classes.class_of[g]]).max().unwrap_or(1);
+        Stabiliser {
+            generators: generators.clone(),
+            order: *order,
+            label: format!("{order}{}", letter.repeat(if rank == 0 { 0 } else { 1 + rank / 26 })),
+            equivalent_rows: (group.order() / (conjugates * order)).max(1),
         }
-        let fixes = fixes_a_row(elements, &generators, target);
-        if fixes {
-            found.push(Stabiliser { generators, order: members.len(), label: String::new() });
-        } else if let [generator] = generators[..] {
-            barred[class(generator)] = true;
-        }
-        fixes
     };
-    consider(Vec::new(), &mut barred, &mut found);
-    let mut cyclic = Vec::new();
-    for &element in representatives.iter().filter(|&&element| element != IDENTITY) {
-        if found.len() < MAX_STABILISERS && consider(vec![element], &mut barred, &mut found) {
-            cyclic.push(element);
-        }
-    }
-    let (mut next, mut joins) = (1, 0);
-    while next < found.len() {
-        for &element in &cyclic {
-            if found.len() < MAX_STABILISERS && joins < MAX_JOINS {
-                joins += 1;
-                consider(
-                    [&found[next].generators[..], &[element]].concat(),
-                    &mut barred,
-                    &mut found,
-                );
-            }
-        }
-        next += 1;
-    }
-    found.sort_by_key(|stabiliser| stabiliser.order);
-    for same_order in found.chunk_by_mut(|a, b| a.order == b.order) {
-        for (rank, stabiliser) in same_order.iter_mut().enumerate() {
-            let letters = if rank == 0 {
-                String::new()
-            } else {
-                char::from(b'a' + (rank % 26) as u8).to_string()
-            };
-            stabiliser.label = format!("{}{}", stabiliser.order, letters.repeat(1 + rank / 26));
-        }
-    }
-    found
-}
-
-/// Elements that map the rows a stabiliser fixes to such rows again, one for each action.
-pub fn normaliser(elements: &Elements, stabiliser: &Stabiliser, most: usize) -> Vec<Element> {
-    let members = elements.closure(&stabiliser.generators, |_| false).unwrap_or_default();
-    let mut inside = vec![false; elements.group.order()];
-    members.iter().for_each(|&member| inside[elements.index(member)] = true);
-    let mut covered = inside.clone();
-    let normalising = elements.all().filter(|&element| {
-        if covered[elements.index(element)] {
-            return false;
-        }
-        members
-            .iter()
-            .for_each(|&member| covered[elements.index(elements.multiply(element, member))] = true);
-        stabiliser
-            .generators
-            .iter()
-            .all(|&g| inside[elements.index(elements.conjugate(g, element))])
-    });
-    normalising.take(most).collect()
-}
-
-/// For each column, the number of its cell.
-pub fn cell_of_columns(elements: &Elements, generators: &[Element]) -> Vec<usize> {
-    let layout = &elements.group.layout;
-    let image = |generator: Element, column: usize| {
-        layout.column(elements.apply(generator, column * (layout.n - 1)))
-    };
-    orbits(layout.k, |column, stack| stack.extend(generators.iter().map(|&g| image(g, column)))).0
+    ranked.map(stabiliser).collect()
 }

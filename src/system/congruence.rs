@@ -1,101 +1,110 @@
 //! An orbit system modulo the powers of one prime p.
 //!
-//! If p^a divides the order of a pair's stabiliser, the rows through that pair fall into orbits
-//! under it, and modulo p^a only the rows that some p-element fixes count. So few cells matter,
-//! and their choices can be enumerated.
+//! The fact used: an equation that holds in the integers holds modulo any number. If p^a divides
+//! the order of a pair's stabiliser, the rows through that pair fall into orbits under it, and
+//! modulo p^a only the rows that some p-element fixes count. So few cells matter, and their choices
+//! can be enumerated.
 
-use super::quotient::spend;
+use super::cell::RowCell;
 use super::row::RowModel;
 use crate::symmetry::Target;
 use crate::symmetry::group::Group;
+use crate::symmetry::pair_orbits::PairOrbit;
+use crate::work::{Allowance, Step};
 use itertools::{Itertools, iproduct};
 
 /// One residue for each equation that takes part.
 pub type Residues = Vec<u64>;
+
+/// The order of the stabiliser of one of the orbit's unordered pairs.
+pub fn pair_stabiliser(group: &Group, orbit: &PairOrbit) -> usize {
+    group.order() * if orbit.is_diagonal { 1 } else { 2 } / orbit.size
+}
 
 pub struct Congruence {
     pub prime: usize,
     moduli: Vec<u64>,
     /// For each equation, its place among the moduli.
     places: Vec<Option<usize>>,
-    totals: Residues,
+}
+
+/// A row that is filled up to some cell.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+struct Partial {
+    infinities: usize,
+    sums: Residues,
+    /// The choices that later cells must know.
+    taken: Vec<usize>,
 }
 
 impl Congruence {
-    pub fn new(group: &Group, totals: &[usize], prime: usize) -> Option<Congruence> {
-        let mut congruence =
-            Congruence { prime, moduli: Vec::new(), places: Vec::new(), totals: Vec::new() };
-        for (orbit, total) in group.pairs.orbits.iter().zip(totals) {
-            let stabiliser = group.order() * if orbit.is_diagonal { 1 } else { 2 } / orbit.size;
+    /// `None` if the prime divides no pair's stabiliser.
+    pub fn new(group: &Group, prime: usize) -> Option<Congruence> {
+        let mut congruence = Congruence { prime, moduli: Vec::new(), places: Vec::new() };
+        for orbit in &group.pairs.orbits {
+            let stabiliser = pair_stabiliser(group, orbit);
             let modulus = num_integer::gcd(stabiliser, prime.pow(stabiliser.ilog(prime)));
             congruence.places.push((modulus > 1).then_some(congruence.moduli.len()));
-            if modulus > 1 {
-                congruence.moduli.push(modulus as u64);
-                congruence.totals.push((total % modulus) as u64);
-            }
+            congruence.moduli.extend((modulus > 1).then_some(modulus as u64));
         }
         (!congruence.moduli.is_empty()).then_some(congruence)
     }
 
-    fn add(&self, row: &RowModel, a: usize, b: usize, sums: &mut Residues) {
-        for term in row.terms(a, b) {
+    /// Whether a choice of this cell and one of another together add anything to a residue.
+    fn is_linked(&self, row: &RowModel, cell: &RowCell) -> bool {
+        let mut terms = iproduct!(cell.choices.clone(), 0..row.points.len())
+            .filter(|(a, b)| a != b)
+            .flat_map(|(a, b)| row.terms(a, b));
+        terms.any(|term| {
+            self.places[term.equation as usize]
+                .is_some_and(|place| u64::from(term.coefficient) % self.moduli[place] != 0)
+        })
+    }
+
+    /// Adds a choice, with its terms alone and beside each earlier choice.
+    fn take(&self, row: &RowModel, choice: usize, partial: &mut Partial) {
+        partial.taken.push(choice);
+        for term in partial.taken.iter().flat_map(|&other| row.terms(choice, other)) {
             if let Some(place) = self.places[term.equation as usize] {
-                sums[place] = (sums[place] + u64::from(term.coefficient)) % self.moduli[place];
+                partial.sums[place] =
+                    (partial.sums[place] + u64::from(term.coefficient)) % self.moduli[place];
             }
         }
     }
 
-    /// Every vector that the row's orbit can add, or `None` if the work runs out.
+    /// Every vector that the row's orbit can add, or `None` if the work runs out. The linked cells
+    /// come first; after them no choice need be remembered, and equal states merge.
     pub fn contributions(
         &self,
         row: &RowModel,
         target: &Target,
-        work: &mut i64,
+        work: &mut Allowance,
     ) -> Option<Vec<Residues>> {
-        spend(work, row.points.len().pow(2))?;
-        let counts = |a: usize, b: usize| {
-            row.terms(a, b).iter().any(|term| {
-                self.places[term.equation as usize]
-                    .is_some_and(|place| u64::from(term.coefficient) % self.moduli[place] != 0)
-            })
-        };
-        let interacts = |cell: &super::row::RowCell| {
-            iproduct!(cell.choices.clone(), 0..row.points.len())
-                .any(|(a, b)| a != b && counts(a, b))
-        };
-        let (linked, lone): (Vec<_>, Vec<_>) = row.cells.iter().partition(|cell| interacts(cell));
-        // A state is the number of ∞'s, the residues, and the choices that later cells must know.
-        let mut states: Vec<(usize, Residues, Vec<usize>)> =
-            vec![(0, vec![0; self.moduli.len()], Vec::new())];
+        work.spend(Step::States(row.points.len().pow(2) / 2))?;
+        let (linked, lone): (Vec<_>, Vec<_>) =
+            row.cells.iter().partition(|cell| self.is_linked(row, cell));
+        let wanted = target.infinities.unwrap_or(0);
+        let mut states =
+            vec![Partial { infinities: 0, sums: vec![0; self.moduli.len()], taken: Vec::new() }];
         for (index, cell) in linked.iter().chain(&lone).enumerate() {
-            spend(
-                work,
-                states.len()
-                    * (1 + cell.choices.len())
-                    * (50 + self.moduli.len() + 3 * linked.len()),
-            )?;
-            let options = cell.choices.clone().map(Some).chain([None]);
-            let next = iproduct!(&states, options).map(|((infinities, sums, taken), choice)| {
-                let (mut sums, mut taken) = (sums.clone(), taken.clone());
-                if let Some(choice) = choice {
-                    taken.push(choice);
-                    taken.iter().for_each(|&other| self.add(row, choice, other, &mut sums));
-                }
-                if index + 1 >= linked.len() {
-                    taken.clear();
-                }
-                (
-                    if choice.is_none() && target.infinities.is_some() {
-                        infinities + cell.width
-                    } else {
-                        *infinities
-                    },
-                    sums,
-                    taken,
-                )
-            });
+            work.spend(Step::Vectors {
+                count: states.len() * (1 + cell.choices.len()),
+                length: self.moduli.len() + linked.len(),
+            })?;
+            let next = iproduct!(states, cell.choices.clone().map(Some).chain([None])).map(
+                |(mut partial, choice)| {
+                    match choice {
+                        Some(choice) => self.take(row, choice, &mut partial),
+                        None => partial.infinities += target.infinities.map_or(0, |_| cell.width),
+                    }
+                    if index + 1 >= linked.len() {
+                        partial.taken.clear();
+                    }
+                    partial
+                },
+            );
             states = next
-                .filter(|state| state.0 <= target.infinities.unwrap_or(0))
+                .filter(|partial| partial.infinities <= wanted)
                 .sorted_unstable()
                 .dedup()
                 .collect();
@@ -103,19 +112,30 @@ impl Congruence {
         Some(
             states
                 .into_iter()
-                .filter(|state| state.0 == target.infinities.unwrap_or(0))
-                .map(|state| state.1)
+                .filter(|partial| partial.infinities == wanted)
+                .map(|partial| partial.sums)
                 .collect(),
         )
     }
 
     /// Whether one vector from each set adds up to the totals; `None` if the work runs out.
-    pub fn is_solvable(&self, mut sets: Vec<&Vec<Residues>>, work: &mut i64) -> Option<bool> {
+    pub fn is_solvable(
+        &self,
+        mut sets: Vec<&Vec<Residues>>,
+        totals: &[usize],
+        work: &mut Allowance,
+    ) -> Option<bool> {
         sets.sort_by_key(|set| set.len());
         let largest = sets.pop()?;
-        let mut remainders = vec![self.totals.clone()];
+        let residue =
+            |(place, &total): (&Option<usize>, &usize)| Some(total as u64 % self.moduli[(*place)?]);
+        let mut remainders: Vec<Residues> =
+            vec![self.places.iter().zip(totals).filter_map(residue).collect()];
         for set in sets {
-            spend(work, remainders.len() * set.len() * (40 + 2 * self.moduli.len()))?;
+            work.spend(Step::Vectors {
+                count: remainders.len() * set.len(),
+                length: self.moduli.len(),
+            })?;
             let less = |(rest, part): (&Residues, &Residues)| {
                 itertools::izip!(rest, part, &self.moduli)
                     .map(|(r, p, modulus)| (r + modulus - p) % modulus)

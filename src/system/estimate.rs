@@ -3,17 +3,31 @@
 //! Estimates only order the search. Nothing that is claimed depends on them.
 
 use super::System;
-use super::model::GroupModel;
-use super::row::RowModel;
-use crate::algebra::random::Random;
+use super::lattice::Lattice;
+use super::samples::{Samples, with_merged};
 use crate::symmetry::Target;
-use crate::symmetry::elements::Element;
 use crate::symmetry::group::Group;
+use crate::work::Step;
 use itertools::Itertools;
 use num_integer::Integer;
+use std::collections::HashMap;
 
 /// With more equations, sampling costs more than it tells.
 const MAX_SAMPLED_EQUATIONS: usize = 120;
+/// A covariance matrix needs more samples than it has rows: twice as many, and these.
+const EXTRA_SAMPLES: usize = 24;
+/// √(2π). A normal variable with deviation σ hits its mean once in this many σ.
+const PEAK_WIDTH: f64 = 2.5;
+/// 1/(2 ln 2). A total that is z deviations off the mean costs this many z² bits more.
+const BITS_PER_SQUARED_MISS: f64 = 0.72;
+/// 1/(2π). With less variance than this, in squared steps, a hit would be more than certain.
+const LEAST_VARIANCE: f64 = 0.16;
+/// Below this variance an equation follows from those before it.
+const DEPENDENT_VARIANCE: f64 = 1e-4;
+/// An equation that cannot be met is charged this much, so that sums stay finite.
+const HOPELESS_BITS: f64 = 40.0;
+/// Congruences are sought modulo this many times the group's order, for parities beyond it.
+const EXTRA_MODULUS: usize = 24;
 
 /// Sizes in bits. The pattern is where the ∞'s stand.
 #[derive(Clone, Copy, Debug, Default)]
@@ -41,7 +55,7 @@ impl Estimate {
 pub fn rough_costs(group: &Group, target: &Target) -> (f64, f64) {
     let pairs = group.pairs.orbits.iter().filter(|orbit| !orbit.is_diagonal);
     let merged = pairs.clone().map(|orbit| orbit.merged).unique().count();
-    let bits = |variance: f64| (2.5 * variance.sqrt()).log2().max(1.0);
+    let bits = |variance: f64| (PEAK_WIDTH * variance.sqrt()).log2().max(1.0);
     let (lambda, finite) = (target.lambda as f64, 1.0 - 1.0 / target.n as f64);
     (
         merged.saturating_sub(1) as f64 * bits(lambda * finite * finite),
@@ -50,26 +64,12 @@ pub fn rough_costs(group: &Group, target: &Target) -> (f64, f64) {
 }
 
 /// Of one row's sums in the merged equations followed by the equations proper.
-pub struct Moments {
+struct Moments {
     means: Vec<f64>,
     /// The lower triangle, row by row.
     covariances: Vec<f64>,
     /// The gcd of the differences between samples.
     steps: Vec<usize>,
-    /// log2 of the number of rows that have the same orbit as a given one.
-    symmetry: f64,
-}
-
-fn with_merged(group: &Group, sums: &[usize]) -> Vec<usize> {
-    let mut all = vec![0; group.pairs.merged_count];
-    group
-        .pairs
-        .orbits
-        .iter()
-        .zip(sums)
-        .for_each(|(orbit, sum)| all[orbit.merged] += orbit.share * sum);
-    all.extend(sums);
-    all
 }
 
 fn dot(a: &[f64], b: &[f64]) -> f64 {
@@ -83,96 +83,123 @@ fn dot(a: &[f64], b: &[f64]) -> f64 {
 }
 
 impl Moments {
-    fn sample(model: &GroupModel, index: usize, row: &RowModel) -> Moments {
-        let size = model.group.pairs.merged_count + model.totals.len();
-        let samples = 2 * model.totals.len() + 24;
-        let (mut random, mut choices) = (Random::new(index as u64), Vec::new());
-        let (mut series, mut steps) = (vec![Vec::with_capacity(samples); size], vec![0usize; size]);
-        for _ in 0..samples {
-            let mut sums = vec![0; model.totals.len()];
-            row.sampler.draw(&mut random, &mut choices);
-            row.add_contribution(&choices, &mut sums);
-            for ((values, step), sum) in
-                series.iter_mut().zip(&mut steps).zip(with_merged(model.group, &sums))
-            {
-                values.push(sum as f64);
-                if *step != 1 {
-                    *step = step.gcd(&sum.abs_diff(values[0] as usize));
-                }
-            }
-        }
-        let means: Vec<f64> =
-            series.iter().map(|values| values.iter().sum::<f64>() / samples as f64).collect();
-        series
-            .iter_mut()
-            .zip(&means)
-            .for_each(|(values, mean)| values.iter_mut().for_each(|value| *value -= mean));
+    fn new(samples: &[Vec<usize>], group: &Group) -> Moments {
+        let (size, count) = (samples[0].len(), samples.len() as f64);
+        group
+            .meter
+            .charge(Step::DotProducts { count: size * (size + 12) / 2, length: samples.len() });
+        let sums = |e: usize| samples.iter().map(move |sample| sample[e]);
+        let step = |e: usize| {
+            sums(e).fold(
+                0,
+                |step: usize, sum| {
+                    if step == 1 { 1 } else { step.gcd(&sum.abs_diff(samples[0][e])) }
+                },
+            )
+        };
+        let means = (0..size).map(|e| sums(e).sum::<usize>() as f64 / count).collect_vec();
+        let series =
+            (0..size).map(|e| sums(e).map(|sum| sum as f64 - means[e]).collect_vec()).collect_vec();
         let pairs = (0..size).flat_map(|a| (0..=a).map(move |b| (a, b)));
-        let covariances =
-            pairs.map(|(a, b)| dot(&series[a], &series[b]) / samples as f64).collect();
-        let per_pair = model.stabilisers[index].order.min(model.totals.len());
-        model.charge(
-            samples
-                * (choices.len().pow(2) * (2 + per_pair / 3) / 2
-                    + size * size / 12
-                    + 6 * size
-                    + 60),
-        );
-        Moments { means, covariances, steps, symmetry: symmetry(model, index) }
+        let covariances = pairs.map(|(a, b)| dot(&series[a], &series[b]) / count).collect();
+        Moments { means, covariances, steps: (0..size).map(step).collect() }
     }
 }
 
-/// About log2 of the index of a stabiliser in its normaliser.
-fn symmetry(model: &GroupModel, index: usize) -> f64 {
-    let (elements, stabiliser) = (&model.elements, &model.stabilisers[index]);
-    let size = model.group.layout.translations.size();
-    let commutes = |t: Element| {
-        stabiliser.generators.iter().all(|&g| elements.multiply(g, t) == elements.multiply(t, g))
-    };
-    let centralising =
-        (0..size).filter(|&translation| commutes(Element { coset: 0, translation })).count();
-    model.charge(10 * size);
-    ((centralising * model.group.cosets.len()) as f64 / stabiliser.order as f64).log2().max(0.0)
+/// Estimates for the plans of one group, which share what is known of each stabiliser's rows.
+pub struct Estimator {
+    samples: Samples,
+    moments: HashMap<usize, Moments>,
+    /// By stabiliser, the lattice of the differences between its samples.
+    lattices: HashMap<usize, Lattice>,
 }
 
-impl System<'_> {
-    pub fn estimate(&self) -> Estimate {
-        let model = self.model;
-        let orderings: f64 = self
+impl Estimator {
+    pub fn new(samples: Samples) -> Estimator {
+        Estimator { samples, moments: HashMap::new(), lattices: HashMap::new() }
+    }
+
+    pub fn estimate(&mut self, system: &System) -> Estimate {
+        let orderings: f64 = system
             .plan
             .iter()
             .dedup_with_count()
             .flat_map(|(count, _)| 1..=count)
             .map(|i| (i as f64).log2())
             .sum();
-        let space: f64 = self.rows.iter().map(|row| row.sampler.bits).sum();
-        let (mut freedom, mut pattern_freedom) = (space - orderings, -orderings);
-        pattern_freedom += self.rows.iter().map(|row| row.sampler.pattern_bits).sum::<f64>();
-        let (pattern_cost, symbol_cost) = if model.totals.len() > MAX_SAMPLED_EQUATIONS {
-            rough_costs(model.group, &model.target)
+        let space: f64 = system.rows.iter().map(|row| row.sampler.bits).sum();
+        let patterns: f64 = system.rows.iter().map(|row| row.sampler.pattern_bits).sum();
+        let equivalent: f64 = system
+            .plan
+            .iter()
+            .map(|&index| (system.model.structure.stabilisers[index].equivalent_rows as f64).log2())
+            .sum();
+        let (pattern_cost, symbol_cost) = if system.totals.len() > MAX_SAMPLED_EQUATIONS {
+            rough_costs(system.group, &system.target)
         } else {
-            let moments = self.plan.iter().zip(&self.rows).map(|(&index, row)| {
-                model.moments[index].get_or_init(|| Moments::sample(model, index, row))
-            });
-            let moments: Vec<&Moments> = moments.collect();
-            freedom -= moments.iter().map(|row| row.symmetry).sum::<f64>();
-            costs(model, &moments)
+            for (&index, row) in system.plan.iter().zip(&system.rows) {
+                let samples = self.samples.of(
+                    system.model,
+                    index,
+                    row,
+                    2 * system.totals.len() + EXTRA_SAMPLES,
+                );
+                self.moments.entry(index).or_insert_with(|| Moments::new(samples, system.group));
+            }
+            costs(system, &system.plan.iter().map(|index| &self.moments[index]).collect_vec())
         };
         Estimate {
-            freedom,
-            pattern_freedom,
+            freedom: space - orderings - equivalent,
+            pattern_freedom: patterns - orderings,
             pattern_cost,
             symbol_cost,
             space,
-            rows: self.rows.len(),
+            rows: system.rows.len(),
         }
+    }
+
+    /// Whether the totals differ from a sum of sampled rows by a sum of differences between such
+    /// rows. If not, a congruence that holds for every sample, and likely for every row, fails.
+    pub fn fits_sampled_lattice(&mut self, system: &System) -> bool {
+        let (group, equations) = (system.group, system.totals.len());
+        if equations > MAX_SAMPLED_EQUATIONS {
+            return true;
+        }
+        let mut all = Lattice::new(equations, EXTRA_MODULUS * group.order());
+        let (empty, mut debt) =
+            (all.clone(), system.totals.iter().map(|&total| total as i64).collect_vec());
+        for (count, (&index, row)) in
+            system.plan.iter().zip(&system.rows).dedup_by_with_count(|a, b| a.0 == b.0)
+        {
+            let samples = self.samples.of(system.model, index, row, 2 * equations + EXTRA_SAMPLES);
+            let sums = |sample: usize| {
+                samples[sample][group.pairs.merged_count..].iter().map(|&sum| sum as i64)
+            };
+            debt.iter_mut().zip(sums(0)).for_each(|(debt, sum)| *debt -= count as i64 * sum);
+            let own = self.lattices.entry(index).or_insert_with(|| {
+                let mut own = empty.clone();
+                group.meter.charge(Step::Vectors {
+                    count: samples.len() * equations / 8,
+                    length: equations,
+                });
+                (1..samples.len()).for_each(|sample| {
+                    own.insert(sums(sample).zip(sums(0)).map(|(a, b)| a - b).collect())
+                });
+                own
+            });
+            group
+                .meter
+                .charge(Step::Vectors { count: equations * equations / 8, length: equations });
+            own.basis().for_each(|vector| all.insert(vector.clone()));
+        }
+        all.contains(debt)
     }
 }
 
 /// Hitting an equation whose sum has deviation σ, given those before it, costs log2(2.5σ) bits,
 /// and more if the total is off the mean. A Cholesky factorisation gives the deviations.
-fn costs(model: &GroupModel, rows: &[&Moments]) -> (f64, f64) {
-    let totals = with_merged(model.group, &model.totals);
+fn costs(system: &System, rows: &[&Moments]) -> (f64, f64) {
+    let totals = with_merged(system.group, &system.totals);
     let mut factor: Vec<Vec<f64>> = Vec::new();
     let (mut pivots, mut surprises): (Vec<usize>, Vec<f64>) = (Vec::new(), Vec::new());
     let mut costs = [0.0; 2];
@@ -194,18 +221,21 @@ fn costs(model: &GroupModel, rows: &[&Moments]) -> (f64, f64) {
             - dot(&line, &surprises);
         let step =
             rows.iter().fold(0, |step: usize, row| step.gcd(&row.steps[equation])).max(1) as f64;
-        let spread = variance.max(0.16 * step * step).sqrt();
-        let cost = (2.5 * spread / step).log2() + 0.72 * (miss / spread).powi(2);
-        costs[usize::from(equation >= model.group.pairs.merged_count)] += cost.min(40.0);
-        if variance > 1e-4 {
+        let spread = variance.max(LEAST_VARIANCE * step * step).sqrt();
+        let cost =
+            (PEAK_WIDTH * spread / step).log2() + BITS_PER_SQUARED_MISS * (miss / spread).powi(2);
+        costs[usize::from(equation >= system.group.pairs.merged_count)] += cost.min(HOPELESS_BITS);
+        if variance > DEPENDENT_VARIANCE {
             line.push(variance.sqrt());
             surprises.push(miss / variance.sqrt());
             pivots.push(equation);
             factor.push(line);
         }
     }
-    model
-        .charge(totals.len() * (100 + pivots.len() * (3 + rows.len() / 2 + pivots.len() / 16) / 2));
+    system.group.meter.charge(Step::DotProducts {
+        count: totals.len() * (pivots.len() + 40),
+        length: pivots.len() / 4 + rows.len(),
+    });
     (costs[0], costs[1])
 }
 

@@ -1,122 +1,91 @@
-//! Quotients of an orbit system by a normal subgroup of translations (orbit matrices).
+//! Quotients of an orbit system by an invariant partition of the points (orbit matrices).
 //!
-//! The subgroup's orbits of points are the *blocks*. If a row has x_u points in block u, the sum
-//! of x_u·x_v over all rows is known, and so is its sum over each orbit of pairs (u, v).
+//! The fact used: if a row has x_u points in the part u, then x_u·x_v counts its pairs of points in
+//! u × v. So the sum of x_u·x_v over all rows, and over an orbit of pairs (u, v), is a sum of the
+//! system's totals. A row enters only through its counts, and those are few enough to list.
 
+use super::model::GroupModel;
 use super::row::RowModel;
-use crate::algebra::numbers::divisors;
 use crate::algebra::orbits::orbits;
-use crate::symmetry::Target;
 use crate::symmetry::group::Group;
+use crate::symmetry::{Target, partitions::Partition};
+use crate::work::{Allowance, Step};
 use itertools::{Itertools, iproduct};
 
 pub type Vectors = Vec<Vec<u64>>;
 
-const MAX_BLOCKS: usize = 26;
+const MAX_PARTS: usize = 26;
 const MAX_QUOTIENTS: usize = 10;
 
 pub struct Quotient {
-    pub subgroup_order: usize,
-    pub blocks: usize,
-    block_of: Vec<usize>,
-    /// The equation of the blocks (u, v) is at u·blocks + v.
+    pub partition: Partition,
+    /// The equation of the parts (u, v) is at u·parts + v.
     equation_of: Vec<usize>,
-    pub totals: Vec<u64>,
+    pub equations: usize,
 }
 
-/// The quotients by products of subgroups of the cyclic factors, the coarsest first.
-pub fn quotients(group: &Group, target: &Target) -> Vec<Quotient> {
-    let translations = &group.layout.translations;
-    let most = MAX_BLOCKS / group.layout.regular_orbits;
-    let mut indices: Vec<Vec<usize>> = vec![Vec::new()];
-    for &order in translations.orders() {
-        let longer = iproduct!(&indices, divisors(order))
-            .map(|(head, index)| [&head[..], &[index]].concat());
-        indices = longer.filter(|indices| indices.iter().product::<usize>() <= most).collect();
-    }
-    indices.sort_by_key(|indices| indices.iter().product::<usize>());
-    let generators = group.generators();
-    let normal = indices.iter().filter_map(|indices| {
-        let subgroup: Vec<usize> = translations
-            .basis()
-            .into_iter()
-            .zip(indices)
-            .map(|(unit, &index)| translations.scale(unit, index))
-            .collect();
-        let contains = |element: usize| {
-            translations.digits(element).zip(indices).all(|(digit, index)| digit % index == 0)
-        };
-        let invariant = iproduct!(&group.multipliers, &subgroup)
-            .all(|(m, &t)| contains(translations.map(&m.images, t)));
-        let order = translations.size() / indices.iter().product::<usize>();
-        (invariant && order > 1)
-            .then(|| Quotient::new(group, target, &generators, &subgroup, order))
-    });
-    normal.take(MAX_QUOTIENTS).collect()
+/// The quotients by normal subgroups that have few parts, the coarsest first.
+pub fn quotients(model: &GroupModel) -> Vec<Quotient> {
+    let is_small =
+        |partition: &&Partition| partition.count <= MAX_PARTS.min(model.group.point_count() - 1);
+    model
+        .partitions()
+        .iter()
+        .filter(is_small)
+        .take(MAX_QUOTIENTS)
+        .map(|partition| Quotient::new(model.group, partition.clone()))
+        .collect()
 }
 
 impl Quotient {
-    fn new(
-        group: &Group,
-        target: &Target,
-        generators: &[Vec<u32>],
-        subgroup: &[usize],
-        subgroup_order: usize,
-    ) -> Quotient {
-        let layout = &group.layout;
-        let (block_of, blocks) = orbits(layout.point_count(), |point, stack| {
-            stack.extend(subgroup.iter().map(|&t| layout.translate(t, point)))
+    fn new(group: &Group, partition: Partition) -> Quotient {
+        let (parts, mut member) = (partition.count, vec![0; partition.count]);
+        partition.part_of.iter().enumerate().for_each(|(point, &part)| member[part] = point);
+        group.meter.charge(Step::PairOrbits {
+            entries: parts * parts,
+            generators: group.generators.len(),
         });
-        let mut member = vec![0; blocks];
-        block_of.iter().enumerate().for_each(|(point, &block)| member[block] = point);
-        let (equation_of, equations) = orbits(blocks * blocks, |pair, stack| {
-            let (u, v) = (pair / blocks, pair % blocks);
-            let image = |g: &[u32], block: usize| block_of[g[member[block]] as usize];
-            stack.push(v * blocks + u);
-            stack.extend(generators.iter().map(|g| image(g, u) * blocks + image(g, v)));
+        let (equation_of, equations) = orbits(parts * parts, |pair, stack| {
+            let (u, v) = (pair / parts, pair % parts);
+            let image = |g: &[u32], part: usize| partition.part_of[g[member[part]] as usize];
+            stack.push(v * parts + u);
+            stack.extend(group.generators.iter().map(|g| image(g, u) * parts + image(g, v)));
         });
-        let (lambda, mut sizes, mut totals) =
-            (target.lambda as u64, vec![0; blocks], vec![0; equations]);
-        block_of.iter().for_each(|&block| sizes[block] += 1);
-        for (u, v) in iproduct!(0..blocks, 0..blocks) {
-            totals[equation_of[u * blocks + v]] +=
-                lambda * sizes[u] * (sizes[v] + if u == v { target.n as u64 } else { 0 });
-        }
-        // Pairs within one column were counted above as if they met λ times.
-        for (&u, &v) in block_of.chunks(target.n - 1).flat_map(|column| iproduct!(column, column)) {
-            totals[equation_of[u * blocks + v]] -= lambda;
-        }
-        Quotient { subgroup_order, blocks, block_of, equation_of, totals }
+        Quotient { partition, equation_of, equations }
     }
 
     /// The equation that a pair of points counts in.
     pub fn equation(&self, (p, q): (usize, usize)) -> usize {
-        self.equation_of[self.block_of[p] * self.blocks + self.block_of[q]]
+        let Partition { part_of, count } = &self.partition;
+        self.equation_of[part_of[p] * count + part_of[q]]
     }
 
-    /// Every vector that the row's orbit can add to the equations, or `None` if listing them
-    /// would take more than the `work` that is left.
-    pub fn contributions(
-        &self,
-        row: &RowModel,
-        target: &Target,
-        work: &mut i64,
-    ) -> Option<Vec<Vec<u64>>> {
-        let mut radices = vec![1u128; self.blocks];
-        self.block_of
+    /// The right-hand sides: each orbit of pairs brings its size times its own total.
+    pub fn totals(&self, group: &Group, totals: &[usize]) -> Vec<u64> {
+        let mut sums = vec![0; self.equations];
+        group.pairs.orbits.iter().zip(totals).for_each(|(orbit, total)| {
+            sums[self.equation(orbit.witness)] += (orbit.size * total) as u64
+        });
+        sums
+    }
+
+    /// Every list of counts on the parts that the row can have, found cell by cell.
+    fn counts(&self, row: &RowModel, target: &Target, work: &mut Allowance) -> Option<Vectors> {
+        let Partition { part_of, count: parts } = &self.partition;
+        let mut radices = vec![1u128; *parts];
+        part_of
             .iter()
-            .for_each(|&block| radices[block] = (radices[block] + 1).min(target.k as u128 + 1));
+            .for_each(|&part| radices[part] = (radices[part] + 1).min(target.k as u128 + 1));
         let mut strides = vec![1u128];
         for &radix in &radices {
             strides.push(strides[strides.len() - 1].checked_mul(radix)?);
         }
-        // A state is the number of ∞'s so far, and the counts on the blocks in mixed radix.
-        let mut states = vec![(0usize, 0u128)];
-        let mut columns_left = target.k;
+        // A state is the number of ∞'s so far, and the counts in mixed radix.
+        let (mut states, mut columns_left) = (vec![(0usize, 0u128)], target.k);
         for cell in &row.cells {
             columns_left -= cell.width;
             let counts = |choice: usize| {
-                row.points[choice].iter().map(|&p| strides[self.block_of[p as usize]]).sum::<u128>()
+                row.points[choice].iter().map(|&p| strides[part_of[p as usize]]).sum::<u128>()
             };
             let finite = cell
                 .choices
@@ -126,7 +95,7 @@ impl Quotient {
                 .dedup()
                 .map(|counts| (0, counts));
             let steps: Vec<(usize, u128)> = finite.chain([(cell.width, 0)]).collect();
-            spend(work, 6 * states.len() * steps.len())?;
+            work.spend(Step::States(3 * states.len() * steps.len()))?;
             let next = iproduct!(&steps, &states)
                 .map(|(step, state)| (state.0 + step.0, state.1 + step.1));
             states = next
@@ -137,31 +106,46 @@ impl Quotient {
             states.sort();
             states.dedup();
         }
-        spend(work, states.len() * (40 + self.blocks * (6 + self.blocks / 2)))?;
-        let contribution = |&(_, packed): &(usize, u128)| {
-            let counts: Vec<u64> = strides
+        work.spend(Step::Vectors { count: states.len(), length: parts * (3 + parts / 4) })?;
+        let unpacked = |&(_, packed): &(usize, u128)| {
+            strides
                 .iter()
                 .zip(&radices)
                 .map(|(stride, radix)| (packed / stride % radix) as u64)
-                .collect();
-            let mut sums = vec![0; self.totals.len()];
+                .collect()
+        };
+        Some(states.iter().map(unpacked).collect())
+    }
+
+    /// Every vector that the row's orbit can add to the equations, or `None` if the work runs out.
+    pub fn contributions(
+        &self,
+        row: &RowModel,
+        target: &Target,
+        work: &mut Allowance,
+    ) -> Option<Vectors> {
+        let products = |counts: Vec<u64>| {
+            let mut sums = vec![0; self.equations];
             for ((x, y), &equation) in iproduct!(&counts, &counts).zip(&self.equation_of) {
                 sums[equation] += row.orbit_length as u64 * x * y;
             }
             sums
         };
-        Some(states.iter().map(contribution).sorted_unstable().dedup().collect())
+        Some(
+            self.counts(row, target, work)?
+                .into_iter()
+                .map(products)
+                .sorted_unstable()
+                .dedup()
+                .collect(),
+        )
     }
 }
 
-/// Takes `amount` from the work that is left, unless there is too little.
-pub fn spend(work: &mut i64, amount: usize) -> Option<()> {
-    (amount as i64 <= *work).then(|| *work -= amount as i64)
-}
-
-/// Whether one vector from each set adds up to `totals`; `None` if the work runs out.
-pub fn can_sum_to(mut sets: Vec<&Vectors>, totals: &[u64], work: &mut i64) -> Option<bool> {
-    spend(work, sets.iter().map(|set| set.len() * (4 + totals.len())).sum())?;
+/// Whether one vector from each set adds up to `totals`; `None` if the work runs out. All sums of
+/// half the sets are met with all sums of the others.
+pub fn can_sum_to(mut sets: Vec<&Vectors>, totals: &[u64], work: &mut Allowance) -> Option<bool> {
+    work.spend(Step::States(sets.iter().map(|set| set.len() * (2 + totals.len() / 2)).sum()))?;
     if sets.iter().any(|set| set.is_empty()) {
         return Some(false);
     }
@@ -185,10 +169,10 @@ pub fn can_sum_to(mut sets: Vec<&Vectors>, totals: &[u64], work: &mut i64) -> Op
                     a[e] + b[e] + rest[e].0 <= totals[e] && a[e] + b[e] + rest[e].1 >= totals[e]
                 })
             };
-            spend(work, 2 * sums.len() * sets[member].len())?;
+            work.spend(Step::States(sums.len() * sets[member].len()))?;
             let mut next = Vec::new();
             for (a, b) in iproduct!(&sums, sets[member]).filter(|(a, b)| fits(a, b)) {
-                spend(work, 60 + 2 * totals.len())?;
+                work.spend(Step::Vectors { count: 1, length: 10 + totals.len() })?;
                 next.push(a.iter().zip(b).map(|(x, y)| x + y).collect::<Vec<u64>>());
             }
             next.sort_unstable();

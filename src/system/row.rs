@@ -1,22 +1,17 @@
 //! What a starting row with a given stabiliser can be, and what it adds to each equation.
 
+use super::cell::RowCell;
 use super::sampler::Sampler;
 use crate::error::{Result, ensure};
 use crate::symmetry::Target;
+use crate::symmetry::group::Element;
 use crate::symmetry::group::Group;
 use crate::symmetry::stabilisers::Cell;
+use crate::work::Step;
 use num_integer::Integer;
-use std::ops::Range;
 
 /// There is a term for every two choices of a row.
 pub const MAX_CHOICES: usize = 2048;
-
-/// A cell, with its finite choices as numbered within the row.
-#[derive(Clone, Debug)]
-pub struct RowCell {
-    pub width: usize,
-    pub choices: Range<usize>,
-}
 
 /// How many rows of the orbit hold each pair of one equation.
 #[derive(Clone, Copy, Debug)]
@@ -28,6 +23,8 @@ pub struct Term {
 pub struct RowModel {
     pub orbit_length: usize,
     pub cells: Vec<RowCell>,
+    /// The cell of each column.
+    pub cell_of: Vec<usize>,
     /// The points of each choice.
     pub points: Vec<Vec<u32>>,
     /// For each equation, the gcd of this row's coefficients.
@@ -51,7 +48,11 @@ impl RowModel {
             "a starting row has {count} choices of cell and symbol; the limit is {MAX_CHOICES}"
         );
         let (mut points, mut row_cells, mut cell_of) = (Vec::new(), Vec::new(), Vec::new());
-        for Cell { width, choices } in cells {
+        let mut cell_of_column = vec![0; group.k];
+        group.meter.charge(Step::RowModel { choices: count, points: group.point_count() });
+        for Cell { columns, choices } in cells {
+            let width = columns.len();
+            columns.into_iter().for_each(|column| cell_of_column[column] = row_cells.len());
             cell_of.extend(choices.iter().map(|_| row_cells.len()));
             row_cells.push(RowCell { width, choices: points.len()..points.len() + choices.len() });
             points.extend(choices);
@@ -64,8 +65,7 @@ impl RowModel {
             if a == b || cell_of[a] != cell_of[b] {
                 // The stabiliser is transitive on a choice, so one of its points speaks for all.
                 for &q in &points[b] {
-                    let equation =
-                        group.pairs.orbit(&group.layout, points[a][0] as usize, q as usize);
+                    let equation = group.pairs.orbit(points[a][0] as usize, q as usize);
                     touched.extend((tally[equation] == 0).then_some(equation));
                     tally[equation] += points[a].len() * if a == b { 1 } else { 2 };
                 }
@@ -81,7 +81,16 @@ impl RowModel {
             starts.push(terms.len() as u32);
         }
         let sampler = Sampler::new(&row_cells, target.infinities);
-        Ok(RowModel { orbit_length, cells: row_cells, points, divisors, sampler, starts, terms })
+        Ok(RowModel {
+            orbit_length,
+            cells: row_cells,
+            cell_of: cell_of_column,
+            points,
+            divisors,
+            sampler,
+            starts,
+            terms,
+        })
     }
 
     /// What two choices add together, or one adds by itself if they are equal.
@@ -92,6 +101,22 @@ impl RowModel {
         &self.terms[self.starts[at] as usize..self.starts[at + 1] as usize]
     }
 
+    /// For each of these elements of the stabiliser's normaliser, the image of each choice.
+    pub fn choice_images(&self, group: &Group, elements: &[Element]) -> Vec<Vec<usize>> {
+        let mut choice_of = vec![0; group.point_count()];
+        for (choice, points) in self.points.iter().enumerate() {
+            points.iter().for_each(|&point| choice_of[point as usize] = choice);
+        }
+        let images = |&element: &Element| {
+            self.points
+                .iter()
+                .map(|points| choice_of[group.apply(element, points[0] as usize)])
+                .collect()
+        };
+        elements.iter().map(images).collect()
+    }
+
+    /// Adds to each equation what the orbit of the row with these choices gives it.
     pub fn add_contribution(&self, choices: &[usize], sums: &mut [usize]) {
         for (index, &a) in choices.iter().enumerate() {
             for term in choices[..=index].iter().flat_map(|&b| self.terms(a, b)) {

@@ -1,6 +1,6 @@
 //! Counts and draws the rows that have the right number of ∞'s.
 
-use super::row::RowCell;
+use super::cell::RowCell;
 use crate::algebra::random::Random;
 
 pub struct Sampler {

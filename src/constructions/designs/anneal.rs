@@ -6,8 +6,8 @@ use crate::algebra::random::Random;
 
 /// The temperature falls between these, each times the root of the block size, to which the cost
 /// of a move is proportional.
-const HOTTEST: f64 = 0.45;
-const COLDEST: f64 = 0.12;
+const HOTTEST: f64 = 0.22;
+const COLDEST: f64 = 0.1;
 
 struct State {
     group: Abelian,

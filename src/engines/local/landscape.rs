@@ -44,7 +44,7 @@ pub struct Landscape {
 type Placing = Option<(usize, usize, usize)>;
 
 fn placings(system: &System, stage: Stage) -> Vec<Placing> {
-    let pairs = &system.model.group.pairs;
+    let pairs = &system.group.pairs;
     let divisors = system.divisors();
     let (mut members, mut merged_divisors) =
         (vec![0; pairs.merged_count], vec![0usize; pairs.merged_count]);
@@ -72,7 +72,7 @@ impl Landscape {
     pub fn check_limits(system: &System) -> Result<()> {
         let distinct = system.rows.iter().dedup_by(|a, b| Rc::ptr_eq(a, b));
         let pairs: usize = distinct.map(|row| (row.points.len() + row.cells.len()).pow(2)).sum();
-        let bytes = pairs * system.totals().len().div_ceil(LANES) * size_of::<Block>();
+        let bytes = pairs * system.totals.len().div_ceil(LANES) * size_of::<Block>();
         ensure!(
             bytes <= MAX_TABLE_BYTES,
             Limit,
@@ -89,8 +89,8 @@ impl Landscape {
 
     /// The symbol stage with only the equations of a quotient.
     pub fn of_quotient(system: &System, quotient: &Quotient) -> Landscape {
-        let orbits = &system.model.group.pairs.orbits;
-        let mut common = vec![0usize; quotient.totals.len()];
+        let orbits = &system.group.pairs.orbits;
+        let mut common = vec![0usize; quotient.equations];
         for (orbit, divisor) in orbits.iter().zip(system.divisors()) {
             let lane = quotient.equation(orbit.witness);
             common[lane] = common[lane].gcd(&(orbit.size * divisor));
@@ -122,7 +122,7 @@ impl Landscape {
         }
         let mut sums = vec![(0, 1); width * LANES];
         for (&(index, times, divisor), total) in
-            placings.iter().zip(system.totals()).filter_map(|(p, total)| Some((p.as_ref()?, total)))
+            placings.iter().zip(&system.totals).filter_map(|(p, total)| Some((p.as_ref()?, total)))
         {
             sums[index] = (sums[index].0 + times * total, divisor);
         }

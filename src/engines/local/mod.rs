@@ -8,7 +8,7 @@ mod sides;
 mod triple;
 mod walker;
 
-use super::{Attempt, Budget, Solver};
+use super::{Approach, Attempt, Budget, Solver};
 use crate::algebra::random::Random;
 use crate::error::Result;
 use crate::system::{Solution, System, quotient::quotients};
@@ -189,13 +189,10 @@ impl Local {
 /// The symbol stages of the system's quotients, where those are much smaller and take little memory.
 fn screens(system: &System, budget: &mut Budget) -> Vec<Landscape> {
     let is_small = system.rows.iter().all(|row| row.points.len() <= MOST_SCREENED_CHOICES);
-    let quotients =
-        if is_small { quotients(system.model.group, &system.model.target) } else { Vec::new() };
+    let quotients = if is_small { quotients(system.model) } else { Vec::new() };
     let screens = quotients
         .iter()
-        .filter(|quotient| {
-            quotient.totals.len() <= (2 * lanes::LANES).min(system.totals().len() / 2)
-        })
+        .filter(|quotient| quotient.equations <= (2 * lanes::LANES).min(system.totals.len() / 2))
         .map(|quotient| Landscape::of_quotient(system, quotient));
     screens.inspect(|screen| _ = budget.spend(screen.work)).collect()
 }
@@ -225,8 +222,8 @@ impl Solver for Local {
         if self.meet_memory.is_some() { "meet" } else { "local" }
     }
 
-    fn can_refute(&self) -> bool {
-        false
+    fn approach(&self) -> Approach {
+        Approach::Walk
     }
 
     fn check_limits(&self, system: &System) -> Result<()> {
@@ -236,7 +233,7 @@ impl Solver for Local {
     fn solve(&self, system: &System, seed: u64, budget: &mut Budget) -> Result<Attempt> {
         self.check_limits(system)?;
         let mut random = Random::new(seed);
-        let attempt = if system.model.target.infinities.is_some() {
+        let attempt = if system.target.infinities.is_some() {
             self.staged(system, &mut random, budget)
         } else {
             let whole = Landscape::new(system, Stage::Whole);

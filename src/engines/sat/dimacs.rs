@@ -18,7 +18,7 @@ pub fn write_annotated(
     system: &System,
     out: &mut dyn Write,
 ) -> io::Result<()> {
-    let target = system.model.target;
+    let target = system.target;
     let quadruple = target.quadruple;
     writeln!(out, "c basic-oa: starting rows of an {quadruple}")?;
     writeln!(
@@ -28,7 +28,7 @@ pub fn write_annotated(
         target.n,
         target.lambda,
         quadruple.m(),
-        system.model.plan_name(system.plan)
+        system.name()
     )?;
     writeln!(out, "c Rows and columns count from 0, and symbol 0 is the repeated symbol.")?;
     writeln!(
@@ -67,7 +67,7 @@ pub fn write_annotated(
     writeln!(
         out,
         "c the {} equations, and lexicographic comparisons that break symmetry.",
-        system.totals().len()
+        system.totals.len()
     )?;
     encoding.cnf.write_dimacs(out)
 }

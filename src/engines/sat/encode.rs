@@ -2,7 +2,6 @@
 
 use super::cnf::{Cnf, Literal};
 use crate::error::{Error, Result, ensure};
-use crate::symmetry::stabilisers::{cell_of_columns, normaliser};
 use crate::system::{Solution, System};
 use itertools::{Itertools, iproduct};
 use std::collections::{BTreeMap, HashMap};
@@ -24,12 +23,12 @@ pub struct Encoding {
 
 /// Roughly how many clauses the encoding has, without building it.
 pub fn expected_clauses(system: &System) -> usize {
-    let equations = system.totals().len();
+    let equations = system.totals.len();
     let terms = system.rows.iter().map(|row| {
         let widest = row.cells.iter().map(|cell| cell.width).max().unwrap_or(1);
-        row.cells.len().pow(2) / 2 * ((system.model.target.n - 1) * widest).min(equations)
+        row.cells.len().pow(2) / 2 * ((system.target.n - 1) * widest).min(equations)
     });
-    terms.sum::<usize>() * (2 * system.model.target.lambda + 2 * system.model.target.n + 8)
+    terms.sum::<usize>() * (2 * system.target.lambda + 2 * system.target.n + 8)
 }
 
 impl Encoding {
@@ -49,7 +48,7 @@ impl Encoding {
         let cells: Vec<_> = system.rows.iter().map(|row| row_variables(row)).collect();
         cells.iter().flatten().for_each(|cell| cnf.exactly_one(cell));
         let mut encoding = Encoding { cnf, cells };
-        if let Some(infinities) = system.model.target.infinities {
+        if let Some(infinities) = system.target.infinities {
             for (row, variables) in system.rows.iter().zip(&encoding.cells) {
                 let widths: Sum = row
                     .cells
@@ -61,7 +60,7 @@ impl Encoding {
             }
         }
         encoding.add_equations(system)?;
-        if system.model.target.n > 2 {
+        if system.target.n > 2 {
             encoding.add_pattern_equations(system)?;
         }
         if break_symmetry {
@@ -80,7 +79,7 @@ impl Encoding {
     /// Two cells take one pair of choices at most, so the pairs that add the same to an equation
     /// share one variable.
     fn add_equations(&mut self, system: &System) -> Result<()> {
-        let mut sums = vec![Sum::new(); system.totals().len()];
+        let mut sums = vec![Sum::new(); system.totals.len()];
         for (row, variables) in system.rows.iter().zip(&self.cells) {
             for (second, cell) in row.cells.iter().enumerate() {
                 for (choice, &variable) in cell.choices.clone().zip(&variables[second][1..]) {
@@ -108,13 +107,13 @@ impl Encoding {
                 check_size(self.cnf.clause_count)?;
             }
         }
-        self.add_sums(&sums, system.totals())
+        self.add_sums(&sums, &system.totals)
     }
 
     /// The places of ∞ form a design of their own. This is implied, but a solver cannot see it.
     fn add_pattern_equations(&mut self, system: &System) -> Result<()> {
-        let (pairs, target) = (&system.model.group.pairs, system.model.target);
-        let (group, layout) = (system.model.group, &system.model.group.layout);
+        let (pairs, target) = (&system.group.pairs, system.target);
+
         let depth = target.n - 1;
         let (mut sums, mut totals, mut sizes) = (
             vec![Sum::new(); pairs.merged_count],
@@ -126,15 +125,11 @@ impl Encoding {
             totals[orbit.merged] = target.lambda * if orbit.is_diagonal { target.n } else { 1 } - m;
             sizes[orbit.merged] = orbit.size / orbit.share;
         }
-        for ((row, variables), &index) in system.rows.iter().zip(&self.cells).zip(system.plan) {
-            let cell_of = cell_of_columns(
-                &system.model.elements,
-                &system.model.stabilisers[index].generators,
-            );
+        for (row, variables) in system.rows.iter().zip(&self.cells) {
+            let cell_of = &row.cell_of;
             let mut counts: BTreeMap<(usize, usize), BTreeMap<usize, usize>> = BTreeMap::new();
             for (left, right) in iproduct!(0..target.k, 0..target.k) {
-                let merged =
-                    pairs.orbits[group.pairs.orbit(layout, left * depth, right * depth)].merged;
+                let merged = pairs.orbits[pairs.orbit(left * depth, right * depth)].merged;
                 let (a, b) = (cell_of[left], cell_of[right]);
                 *counts.entry((a.min(b), a.max(b))).or_default().entry(merged).or_default() += 1;
             }
@@ -156,7 +151,7 @@ impl Encoding {
     /// stabiliser may be reordered. So each row can be the greatest of its images, and the rows
     /// can then be sorted.
     fn break_symmetry(&mut self, system: &System) {
-        let (model, depth) = (system.model, system.model.target.n - 1);
+        let group = system.group;
         // The ∞'s come first, so that the order prunes patterns.
         let word = |cells: &[CellVariables]| {
             cells
@@ -167,22 +162,15 @@ impl Encoding {
         };
         for (position, (row, &index)) in system.rows.iter().zip(system.plan).enumerate() {
             let own = word(&self.cells[position]);
-            let cell_of = cell_of_columns(&model.elements, &model.stabilisers[index].generators);
-            let choice_of: HashMap<u32, usize> = row
-                .points
-                .iter()
-                .enumerate()
-                .flat_map(|(choice, points)| points.iter().map(move |&p| (p, choice)))
-                .collect();
-            for element in normaliser(&model.elements, &model.stabilisers[index], MAX_IMAGES) {
+            let elements =
+                group.normaliser(&system.model.structure.stabilisers[index].generators, MAX_IMAGES);
+            for (&element, choices) in elements.iter().zip(row.choice_images(group, &elements)) {
                 let mut image = own.clone();
-                for column in 0..model.target.k {
-                    image[cell_of[column]] =
-                        own[cell_of[model.elements.apply(element, column * depth) / depth]];
+                for column in 0..group.k {
+                    image[row.cell_of[column]] =
+                        own[row.cell_of[group.apply_to_column(element, column)]];
                 }
-                for (choice, points) in row.points.iter().enumerate() {
-                    let moved =
-                        choice_of[&(model.elements.apply(element, points[0] as usize) as u32)];
+                for (choice, moved) in choices.into_iter().enumerate() {
                     image[row.cells.len() + choice] = own[row.cells.len() + moved];
                 }
                 self.cnf.lexicographic_at_least(own.iter().copied().zip(image));

@@ -3,9 +3,10 @@
 use super::cnf::Cnf;
 use super::encode::Encoding;
 use super::{Answer, dimacs};
-use crate::engines::{Attempt, Budget, Evidence, Solver, WORK_PER_SECOND};
+use crate::engines::{Approach, Attempt, Budget, Evidence, Solver};
 use crate::error::{Error, Result, ensure};
 use crate::system::System;
+use crate::work::WORK_PER_SECOND;
 use std::fs::File;
 use std::io::{BufWriter, Write};
 use std::process::{Child, Command, Stdio};
@@ -125,8 +126,8 @@ impl Solver for External {
             .unwrap_or_else(|_| self.words.join(" "))
     }
 
-    fn can_refute(&self) -> bool {
-        true
+    fn approach(&self) -> Approach {
+        Approach::Complete
     }
 
     fn check_limits(&self, system: &System) -> Result<()> {

@@ -7,7 +7,7 @@ pub mod external;
 #[cfg(test)]
 mod tests;
 
-use super::{Attempt, Budget, Evidence, Solver, Stop};
+use super::{Approach, Attempt, Budget, Evidence, Solver, Stop};
 use crate::algebra::random::Random;
 use crate::error::{Error, Result};
 use crate::system::System;
@@ -118,8 +118,8 @@ impl Solver for Varisat {
         "sat"
     }
 
-    fn can_refute(&self) -> bool {
-        true
+    fn approach(&self) -> Approach {
+        Approach::Complete
     }
 
     fn check_limits(&self, system: &System) -> Result<()> {

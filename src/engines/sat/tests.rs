@@ -84,7 +84,7 @@ fn choices_and_orders_have_their_truth_tables() {
 
 /// The solutions by the verifier's word alone: every filling of the cells is developed.
 fn brute_force(system: &System) -> BTreeSet<Solution> {
-    let target = system.model.target;
+    let target = system.target;
     let fillings = system.rows.iter().map(|row| {
         let all = row
             .cells
@@ -130,7 +130,7 @@ fn solutions_agree_with_brute_force() {
                 .sorted()
                 .collect_vec()
         };
-        with_system(Target::new(quadruple).unwrap(), name, |system| {
+        with_system(Target::new(quadruple).unwrap(), Some(name), None, |system| {
             let (expected, reduced) = (brute_force(system), solutions(system, true));
             assert_eq!(solutions(system, false), expected.iter().cloned().collect_vec(), "{name}");
             // Symmetry breaking must keep every array, and only drop other ways to write it.

@@ -30,6 +30,10 @@ impl Shape {
         Shape { factors, column_orbits: 1, fixed_column: false }
     }
 
+    pub fn trivial(columns: usize) -> Shape {
+        Shape { factors: Vec::new(), column_orbits: columns, fixed_column: false }
+    }
+
     pub fn orbit_columns(&self) -> usize {
         self.factors.iter().fold(1, |product, factor| product.saturating_mul(factor.columns))
     }
@@ -72,14 +76,25 @@ impl Layout {
             Input,
             "a twisted group cannot fix a column"
         );
-        let blocks = (n - 1) / depth;
-        let regular_orbits = shape.column_orbits * blocks;
-        let orbits = regular_orbits + fixed * blocks;
         ensure!(
-            orbits * k * (n - 1) <= MAX_ORBITS_TIMES_POINTS,
+            (shape.column_orbits + fixed) * (n - 1) / depth * k * (n - 1)
+                <= MAX_ORBITS_TIMES_POINTS,
             Limit,
             "the group is too small: orbits times points is limited to {MAX_ORBITS_TIMES_POINTS}"
         );
+        Ok(Layout::of_fitting(shape, k, n))
+    }
+
+    /// With no translation but the identity, every point is an orbit.
+    pub fn trivial(k: usize, n: usize) -> Layout {
+        Layout::of_fitting(Shape::trivial(k), k, n)
+    }
+
+    fn of_fitting(shape: Shape, k: usize, n: usize) -> Layout {
+        let (width, depth) = (shape.orbit_columns(), shape.block_symbols());
+        let blocks = (n - 1) / depth;
+        let regular_orbits = shape.column_orbits * blocks;
+        let orbits = regular_orbits + usize::from(shape.fixed_column) * blocks;
         let orders: Vec<usize> = shape.factors.iter().map(|f| f.columns * f.symbols).collect();
         let translations = Abelian::new(&orders);
         let mut points = Vec::with_capacity(orbits * translations.size());
@@ -100,7 +115,7 @@ impl Layout {
             }
         }
         let columns = (0..places.len()).map(|point| (point / (n - 1)) as u32).collect();
-        Ok(Layout {
+        Layout {
             shape,
             k,
             n,
@@ -111,7 +126,7 @@ impl Layout {
             points,
             places,
             columns,
-        })
+        }
     }
 
     pub fn point_count(&self) -> usize {

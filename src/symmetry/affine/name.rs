@@ -1,6 +1,6 @@
 //! Names of groups. A name spells the group out, so it means the same in every version.
 
-use super::group::Group;
+use super::Affine;
 use super::layout::{Factor, Layout, Shape};
 use super::multiplier::Multiplier;
 use crate::error::{Error, Result, ensure};
@@ -25,7 +25,7 @@ impl fmt::Display for Shape {
     }
 }
 
-impl fmt::Display for Group {
+impl fmt::Display for Affine {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let group = &self.layout.translations;
         let vectors =
@@ -54,12 +54,12 @@ impl fmt::Display for Group {
     }
 }
 
-impl Group {
-    /// The group with this name, or `cyclic` or `rotation`.
-    pub fn named(name: &str, k: usize, n: usize) -> Result<Group> {
+impl Affine {
+    /// The group with this name, or `cyclic`, `rotation` or `none`.
+    pub fn named(name: &str, k: usize, n: usize) -> Result<Affine> {
         let unknown = || {
             Error::Input(format!(
-                "unknown symmetry {name:?}: use auto, cyclic, rotation or a name that \
+                "unknown symmetry {name:?}: use auto, cyclic, rotation, none or a name that \
                  `basic-oa symmetries -k {k} -n {n}` lists"
             ))
         };
@@ -67,6 +67,7 @@ impl Group {
         let shape = match parts.next().unwrap_or_default() {
             "cyclic" => Shape::cyclic(k, n - 1),
             "rotation" => Shape::cyclic(k, 1),
+            "none" => Shape::trivial(k),
             text => parse_shape(text).ok_or_else(unknown)?,
         };
         let in_context = |error: Error| match error {
@@ -78,7 +79,7 @@ impl Group {
             parts.map(|text| parse_multiplier(text, &layout)).collect();
         let multipliers = multipliers.ok_or_else(unknown)?;
         ensure!(multipliers.len() <= 8, Limit, "a group is limited to 8 multipliers");
-        Group::new(Arc::new(layout), multipliers).map_err(in_context)
+        Affine::new(Arc::new(layout), multipliers).map_err(in_context)
     }
 }
 

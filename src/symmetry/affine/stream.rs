@@ -1,20 +1,18 @@
-//! The stream of groups that the search considers. It depends on k and n alone.
+//! The affine groups that the search considers. It depends on k and n alone.
 
-use super::group::Group;
+use super::Affine;
+use super::draw::Draw;
 use super::layout::{Factor, Layout, Shape};
 use super::multiplier::Multiplier;
-use super::multiplier_draw::Draw;
 use crate::algebra::abelian::abelian_groups;
 use crate::algebra::numbers::divisors;
 use crate::algebra::random::{Random, hash_sequence};
+use crate::work::{Meter, Step};
 use itertools::iproduct;
 use num_integer::Integer;
 use std::collections::HashSet;
 use std::sync::Arc;
 
-/// Search logs refer to groups by their number, so any change to the stream, to the stabilisers
-/// or to the plans needs a new version.
-pub const STREAM_VERSION: u32 = 1;
 /// The most orbits of points, a fixed column's aside, that the translations may have.
 const MAX_ORBITS: usize = 12;
 /// With so few points even the trivial group is worth trying.
@@ -26,7 +24,7 @@ const MAX_GROUPS: usize = 30_000;
 const PATIENCE: usize = 3000;
 
 /// First the groups without a multiplier, then multipliers drawn with a fixed seed.
-pub struct GroupStream {
+pub struct AffineStream {
     k: usize,
     n: usize,
     shapes: Vec<(Shape, Option<Arc<Layout>>)>,
@@ -35,8 +33,7 @@ pub struct GroupStream {
     seen: HashSet<u64>,
     draws: usize,
     misses: usize,
-    /// Work done so far, in the engines' units.
-    pub work: u64,
+    pub meter: Meter,
 }
 
 fn orbit_count(shape: &Shape, n: usize) -> usize {
@@ -85,8 +82,8 @@ fn shapes(k: usize, n: usize) -> Vec<Shape> {
     shapes
 }
 
-impl GroupStream {
-    pub fn new(k: usize, n: usize) -> GroupStream {
+impl AffineStream {
+    pub fn new(k: usize, n: usize) -> AffineStream {
         let shapes = shapes(k, n);
         let mut total = 0.0;
         let cumulative_weights = shapes.iter().map(|shape| {
@@ -95,7 +92,7 @@ impl GroupStream {
             total += if shape.fixed_column { weight / 2.0 } else { weight };
             total
         });
-        GroupStream {
+        AffineStream {
             k,
             n,
             cumulative_weights: cumulative_weights.collect(),
@@ -104,7 +101,7 @@ impl GroupStream {
             seen: HashSet::new(),
             draws: 0,
             misses: 0,
-            work: 0,
+            meter: Meter::default(),
         }
     }
 
@@ -113,17 +110,17 @@ impl GroupStream {
     }
 
     /// One draw: a group with its number in the stream, unless it is invalid or a repeat.
-    pub fn draw(&mut self) -> Option<(usize, Group)> {
+    pub fn draw(&mut self) -> Option<(usize, Affine)> {
         self.misses += 1;
         let group = self.draw_any()?;
-        self.work += group.work();
+        self.meter.add(group.work());
         self.seen.insert(group.fingerprint()).then(|| {
             self.misses = 0;
             (self.seen.len() - 1, group)
         })
     }
 
-    fn draw_any(&mut self) -> Option<Group> {
+    fn draw_any(&mut self) -> Option<Affine> {
         // Plain groups alternate with the draws, so that neither holds up the other.
         let plain = (self.draws.is_multiple_of(2) && self.draws / 2 < self.shapes.len())
             .then_some(self.draws / 2);
@@ -136,17 +133,21 @@ impl GroupStream {
         }
         let layout = layout.clone()?;
         let count = if plain.is_some() { 0 } else { self.random.pick(&[1, 1, 1, 2, 2]) };
-        self.work += (1000 + 40 * count * layout.translations.size()) as u64;
+        self.meter
+            .charge(Step::Draw { multipliers: count, translations: layout.translations.size() });
         let multipliers = match count {
             0 => Vec::new(),
             _ => Draw { layout: &layout, random: &mut self.random }.multipliers(count)?,
         };
         let least = if count == 0 { 1 } else { layout.point_count().pow(2) / (2 * MAX_EQUATIONS) };
-        let group = Group::of_order_at_least(least, layout.clone(), multipliers);
-        let group =
-            group.inspect_err(|_| self.work += 10_000 + 4 * layout.point_count() as u64).ok()?;
+        let group = Affine::of_order_at_least(least, layout.clone(), multipliers);
+        let group = group
+            .inspect_err(|_| {
+                self.meter.charge(Step::Products(2 * super::MAX_COSETS + layout.point_count() / 2))
+            })
+            .ok()?;
         if only_enlarges_translations(&group) {
-            self.work += group.work();
+            self.meter.add(group.work());
             return None;
         }
         // A multiplier that generates everything alone makes a shorter name.
@@ -159,7 +160,7 @@ impl GroupStream {
         match (0..count).find(|&index| order(index) == group.cosets.len()) {
             _ if group.cosets.len() == 1 && count > 0 => None,
             Some(index) if count > 1 => {
-                Group::new(layout, vec![group.multipliers[index].clone()]).ok()
+                Affine::new(layout, vec![group.multipliers[index].clone()]).ok()
             }
             _ => Some(group),
         }
@@ -168,7 +169,7 @@ impl GroupStream {
 
 /// Whether the multipliers that commute with the translations extend them to a larger abelian
 /// group with regular orbits, in which case the stream has the same group under another shape.
-fn only_enlarges_translations(group: &Group) -> bool {
+fn only_enlarges_translations(group: &Affine) -> bool {
     let layout = &group.layout;
     let central: Vec<_> =
         group.cosets[1..].iter().filter(|coset| coset.images == group.cosets[0].images).collect();

@@ -1,12 +1,12 @@
 //! Says in words how a group develops a row.
 
-use super::group::Group;
+use super::Affine;
 use super::layout::Layout;
 use super::multiplier::Multiplier;
 use itertools::Itertools;
 
 /// Lines that tell a reader how to develop starting rows over {∞, 0, …, n−2}.
-pub fn describe(group: &Group) -> Vec<String> {
+pub fn describe(group: &Affine) -> Vec<String> {
     let layout = &*group.layout;
     let shape = &layout.shape;
     let names: Vec<String> = coordinate_names(layout);

@@ -1,0 +1,147 @@
+//! A partition of X into blocks that a subgroup K keeps.
+//!
+//! One *base block* stands for each orbit of blocks. With stabiliser B it is a union of *pieces*:
+//! B-orbits whose images under K are disjoint. Each K-orbit of points holds exactly one piece.
+
+use super::Parameters;
+use crate::algebra::orbits::orbits;
+use crate::algebra::random::Random;
+use crate::symmetry::group::{Element, Group};
+use crate::work::Step;
+use itertools::Itertools;
+
+const TRIALS: usize = 8;
+
+pub struct BaseBlock {
+    pub points: Vec<usize>,
+    pub holds_infinity: bool,
+    /// How many blocks of the whole design it stands for.
+    pub weight: usize,
+    /// For each point its B-orbit, or nothing if that cannot be a piece.
+    pub pieces: Vec<Vec<usize>>,
+}
+
+pub struct BaseClass {
+    pub stabiliser: Vec<Element>,
+    pub is_long: bool,
+    pub blocks: Vec<BaseBlock>,
+    pub orbit_of: Vec<usize>,
+    pub orbits: Vec<Vec<usize>>,
+    /// For each K-orbit, the base block with its piece, and a point of that piece.
+    pub owners: Vec<(usize, usize)>,
+}
+
+/// For each point its orbit's number, and the orbits.
+fn point_orbits(group: &Group, generators: &[Element]) -> (Vec<usize>, Vec<Vec<usize>>) {
+    group.meter.charge(Step::Permutations { count: 8 + generators.len(), points: group.k });
+    let (orbit_of, count) = orbits(group.k, |point, stack| {
+        stack.extend(generators.iter().map(|&g| group.apply(g, point)))
+    });
+    let mut members = vec![Vec::new(); count];
+    (0..group.k).for_each(|point| members[orbit_of[point]].push(point));
+    (orbit_of, members)
+}
+
+impl BaseClass {
+    /// A random class with the right sizes of blocks, if a few trials find one.
+    pub fn draw(
+        group: &Group,
+        generators: &[Element],
+        is_long: bool,
+        parameters: Parameters,
+        random: &mut Random,
+    ) -> Option<BaseClass> {
+        let (orbit_of, orbits) = point_orbits(group, generators);
+        let mut class = BaseClass {
+            stabiliser: group.subgroup(generators),
+            is_long,
+            blocks: Vec::new(),
+            orbit_of,
+            orbits,
+            owners: Vec::new(),
+        };
+        (0..TRIALS)
+            .any(|trial| class.fill(group, parameters.s, trial, random).is_some())
+            .then_some(class)
+    }
+
+    /// Short orbits go first, as they fit into the fewest blocks. Later trials try larger stabilisers.
+    fn fill(&mut self, group: &Group, s: usize, trial: usize, random: &mut Random) -> Option<()> {
+        let (mut points, mut through_infinity) =
+            ((0..group.k).collect_vec(), if self.is_long { s } else { 0 });
+        random.shuffle(&mut points);
+        points.sort_by_key(|&point| self.orbits[self.orbit_of[point]].len());
+        let mut owners = vec![None; self.orbits.len()];
+        self.blocks.clear();
+        while let Some(&first) =
+            points.iter().find(|&&point| owners[self.orbit_of[point]].is_none())
+        {
+            let mut generators = self
+                .stabiliser
+                .iter()
+                .copied()
+                .filter(|&element| element != 0 && group.apply(element, first) == first)
+                .collect_vec();
+            let blocks_left =
+                points.iter().filter(|&&point| owners[self.orbit_of[point]].is_none()).count()
+                    / (s - 1);
+            let mut index = self.stabiliser.len() / group.subgroup(&generators).len();
+            while index > 1 && (index > blocks_left || random.below(4 * TRIALS) < 2 * trial + 3) {
+                generators.push(random.pick(&self.stabiliser));
+                index = self.stabiliser.len() / group.subgroup(&generators).len();
+            }
+            let holds_infinity =
+                index <= through_infinity && random.below(blocks_left) < through_infinity + index;
+            through_infinity -= if holds_infinity { index } else { 0 };
+            let (piece_of, pieces) = point_orbits(group, &generators);
+            let piece = |point: usize| {
+                Some(&pieces[piece_of[point]])
+                    .filter(|piece| piece.len() * index == self.orbits[self.orbit_of[point]].len())
+            };
+            let (mut block, size) = (Vec::new(), s - usize::from(holds_infinity));
+            for &point in &points {
+                if let Some(piece) = piece(point).filter(|piece| {
+                    owners[self.orbit_of[point]].is_none() && block.len() + piece.len() <= size
+                }) {
+                    owners[self.orbit_of[point]] = Some((self.blocks.len(), point));
+                    block.extend(piece);
+                }
+            }
+            (block.len() == size).then_some(())?;
+            group.meter.charge(Step::Vectors { count: group.k / 3, length: 1 });
+            let pieces =
+                (0..group.k).map(|point| piece(point).cloned().unwrap_or_default()).collect();
+            self.blocks.push(BaseBlock {
+                points: block,
+                holds_infinity,
+                weight: group.order() / self.stabiliser.len() * index,
+                pieces,
+            });
+        }
+        self.owners = owners.into_iter().flatten().collect();
+        (through_infinity == 0).then_some(())
+    }
+
+    /// Each class of its orbit, as blocks that say whether they hold ∞.
+    pub fn develop(&self, group: &Group) -> Vec<Vec<(Vec<usize>, bool)>> {
+        let image = |element: Element, (points, holds): (&Vec<usize>, bool)| {
+            (points.iter().map(|&point| group.apply(element, point)).sorted().collect_vec(), holds)
+        };
+        let all = itertools::iproduct!(&self.stabiliser, &self.blocks)
+            .map(|(&element, block)| image(element, (&block.points, block.holds_infinity)));
+        let (blocks, mut covered) = (all.unique().collect_vec(), vec![false; group.order()]);
+        let representatives = (0..group.order()).filter(|&element| {
+            let is_new = !covered[element];
+            self.stabiliser
+                .iter()
+                .take_while(|_| is_new)
+                .for_each(|&member| covered[group.multiply(element, member)] = true);
+            is_new
+        });
+        representatives
+            .map(|element| {
+                blocks.iter().map(|(points, holds)| image(element, (points, *holds))).collect()
+            })
+            .collect()
+    }
+}

@@ -1,0 +1,126 @@
+//! The engine that lifts: exact meets in the middle on quotient systems, then on their lifts.
+//!
+//! It is the method of orbit matrices, with a hash join at each level. `view` defines the levels.
+//! Which partition serves best varies eightfold, so each is probed, and the one that promises the
+//! most solutions for its work goes on. It never refutes anything.
+
+mod form;
+mod join;
+mod prospect;
+mod view;
+
+use super::{Approach, Attempt, Budget, Harvest, Solver};
+use crate::algebra::random::Random;
+use crate::error::{Result, ensure};
+use crate::symmetry::partitions::{Partition, minimal_blocks};
+use crate::system::System;
+use itertools::Itertools;
+use prospect::{Prospect, Tools};
+use view::View;
+
+/// Each row's four forms take 32 bytes for every two choices.
+const MAX_CHOICES: usize = 600;
+const MAX_VIEWS: usize = 4;
+/// This bounds a view's memory too, to about 30 MB.
+const MAX_VIEW_WORK: f64 = (1 << 24) as f64;
+/// One view may take this part of the work to build.
+const VIEW_SHARE: f64 = 12.0;
+/// The probes of all views together take this part of the work.
+const PROBING_SHARE: u64 = 4;
+
+pub struct Lift;
+
+/// The views that are cheap to build beside the work at hand, finest first.
+fn prospects(system: &System, budget: &mut Budget) -> Vec<Prospect> {
+    let (group, symmetries) = (system.group, view::symmetries(system));
+    let normal = system.model.partitions().iter().rev().cloned();
+    let partitions =
+        std::iter::once(Partition::joining(group, [])).chain(normal).chain(minimal_blocks(group));
+    let most = (budget.limit as f64 / VIEW_SHARE).min(MAX_VIEW_WORK);
+    let priced = partitions
+        .unique()
+        .map(|parts| view::levels(system, &parts))
+        .map(|levels| (view::price(system, &levels), levels));
+    let affordable = priced.enumerate().filter(|(index, (price, _))| *index == 0 || *price <= most);
+    let prospect = |(number, (price, levels)): (usize, (f64, [Partition; 4]))| {
+        budget.spend(price as u64);
+        Prospect::new(number, View::new(system, &levels, &symmetries))
+    };
+    let affordable = affordable.take(1 + MAX_VIEWS).collect_vec();
+    // The first view has no quotient. It is a plain meet in the middle, for want of a better.
+    let skipped = usize::from(affordable.len() > 1);
+    affordable.into_iter().skip(skipped).map(prospect).collect()
+}
+
+impl Solver for Lift {
+    fn name(&self) -> &'static str {
+        "lift"
+    }
+
+    fn approach(&self) -> Approach {
+        Approach::Lift
+    }
+
+    fn check_limits(&self, system: &System) -> Result<()> {
+        ensure!(
+            system.target.infinities.is_some(),
+            Limit,
+            "the engine lift is for optimal arrays only"
+        );
+        let choices = system.rows.iter().map(|row| row.points.len()).max().unwrap_or(0);
+        ensure!(
+            choices <= MAX_CHOICES,
+            Limit,
+            "a starting row has {choices} choices; the engine lift is limited to {MAX_CHOICES}"
+        );
+        Ok(())
+    }
+
+    fn solve(&self, system: &System, seed: u64, budget: &mut Budget) -> Result<Attempt> {
+        self.check_limits(system)?;
+        let (mut random, mut tools, mut prospects) =
+            (Random::new(seed), Tools::default(), prospects(system, budget));
+        let (favourite, whole) = (budget.harvest.view, budget.left());
+        let share =
+            PROBING_SHARE * prospects.len() as u64 * if favourite.is_some() { 3 } else { 1 };
+        let probe = |prospect: &Prospect| {
+            1 + whole / if favourite == Some(prospect.number) { 2 } else { share }
+        };
+        // The solutions expected for a unit of work.
+        let symbol_cost = budget.symbol_cost;
+        let rate = |Prospect { harvest, work, .. }: &Prospect| {
+            harvest.candidates / (symbol_cost * harvest.remaining_share).exp2() / (1 + work) as f64
+        };
+        // While no view has had anything to lift, they all go on alike.
+        let rank =
+            |a: &Prospect, b: &Prospect| rate(a).total_cmp(&rate(b)).then(b.work.cmp(&a.work));
+        while budget.left() > 0 && !budget.stop.is_requested() {
+            let (index, work) =
+                match prospects.iter().position(|prospect| prospect.work < probe(prospect)) {
+                    Some(unprobed) => (unprobed, probe(&prospects[unprobed]) / 2),
+                    None => (
+                        prospects.iter().position_max_by(|a, b| rank(a, b)).unwrap_or(0),
+                        budget.limit / 4,
+                    ),
+                };
+            if let Some(solution) =
+                prospects[index].advance(system, work, &mut tools, &mut random, budget)
+            {
+                return Ok(Attempt::Solved(solution));
+            }
+        }
+        let rates = prospects.iter().map(|prospect| format!("{:.1}", rate(prospect).log2()));
+        tracing::debug!(
+            "log2 of the solutions that each view promises for a unit of work: {}",
+            rates.format(", ")
+        );
+        let best = prospects.iter().max_by(|a, b| rank(a, b));
+        let scaled = |best: &Prospect| Harvest {
+            candidates: best.harvest.candidates * budget.used as f64 / best.work.max(1) as f64,
+            ..best.harvest
+        };
+        budget.harvest =
+            best.filter(|best| best.harvest.candidates > 0.0).map(scaled).unwrap_or_default();
+        Ok(Attempt::Unfinished)
+    }
+}

@@ -1,0 +1,381 @@
+//! The search through one view: outlines, then their patterns and counts, then the lifts of both.
+
+use super::form::{Filling, Lister};
+use super::join::{Joiner, narrow};
+use super::view::{COUNTS, FULL, OUTLINE, Options, Outline, PATTERN, View};
+use crate::algebra::random::Random;
+use crate::engines::{Budget, Harvest};
+use crate::system::{Solution, System};
+use itertools::Itertools;
+use std::collections::HashMap;
+use std::ops::Range;
+
+/// The longest list of one row: 8 MB.
+const MAX_LIST: usize = 1 << 20;
+/// How many solutions of each level are followed up at a time.
+const MAX_OUTLINES: usize = 32;
+const MAX_SHADOWS: usize = 1 << 14;
+/// log2 of the combinations of random rows in which outlines are sought, at first and at most.
+const FIRST_OUTLINE_BITS: f64 = 12.0;
+const MOST_OUTLINE_BITS: f64 = 48.0;
+
+/// For each row, the keys of its bundles' outlines.
+type OutlineKeys = Vec<Vec<u64>>;
+
+/// Buffers that all views share.
+#[derive(Default)]
+pub struct Tools {
+    lister: Lister,
+    joiner: Joiner,
+}
+
+pub struct Prospect {
+    /// The place of its partition among the group's.
+    pub number: usize,
+    view: View,
+    outline_bits: f64,
+    pending: Vec<OutlineKeys>,
+
+    pub work: u64,
+    pub harvest: Harvest,
+}
+
+/// The solutions of one level under an outline.
+struct Shadows {
+    /// By row and bundle, the options that were listed.
+    ranges: Vec<Vec<Range<usize>>>,
+    /// Each solution, as a place in each row's list.
+    places: Vec<usize>,
+}
+
+/// The ranges of the bundles' options to list. A row's symmetries are spent on the one bundle where
+/// they save most, and a list that is still too long is narrowed at random.
+fn choose_ranges<'a>(
+    options: impl Iterator<Item = &'a Options> + Clone,
+    most: usize,
+    ranges: &mut Vec<Range<usize>>,
+    random: &mut Random,
+) {
+    ranges.clear();
+    ranges.extend(options.clone().map(|options| 0..options.fillings.len()));
+    let saving =
+        |(_, options): &(usize, &Options)| 64 * options.fillings.len() / options.canonical.max(1);
+    options
+        .enumerate()
+        .max_by_key(saving)
+        .inspect(|&(bundle, options)| ranges[bundle].end = options.canonical);
+    while ranges.iter().map(|range| range.len() as f64).product::<f64>() > most as f64 {
+        let start = random.below(ranges.len());
+        let (earlier, later) = ranges.split_at_mut(start);
+        narrow(later.iter_mut().chain(earlier), random);
+    }
+}
+
+/// The option of each bundle at a place of a row's list.
+fn decode(mut place: usize, ranges: &[Range<usize>], options: &mut Vec<usize>) {
+    options.clear();
+    options.resize(ranges.len(), 0);
+    for (option, range) in options.iter_mut().zip(ranges).rev() {
+        *option = range.start + place % range.len();
+        place /= range.len();
+    }
+}
+
+impl Prospect {
+    pub fn new(number: usize, view: View) -> Prospect {
+        Prospect {
+            number,
+            harvest: Harvest {
+                candidates: 0.0,
+                remaining_share: view.remaining_share,
+                view: Some(number),
+            },
+            view,
+            outline_bits: FIRST_OUTLINE_BITS,
+            pending: Vec::new(),
+
+            work: 0,
+        }
+    }
+
+    /// Works on one outline, or looks for some, with about `work` at most.
+    pub fn advance(
+        &mut self,
+        system: &System,
+        work: u64,
+        tools: &mut Tools,
+        random: &mut Random,
+        budget: &mut Budget,
+    ) -> Option<Solution> {
+        let mut part = Budget::new(work, budget.stop);
+        let solution = match self.pending.pop() {
+            Some(keys) => self.follow(&keys, system, tools, random, &mut part),
+            None => {
+                self.find_outlines(system, tools, random, &mut part);
+                None
+            }
+        };
+        self.work += part.used;
+        self.harvest.candidates += part.harvest.candidates;
+        budget.spend(part.used);
+        solution
+    }
+
+    /// Joins random rows on the outlines' equations. So an outline is as likely as its rows are many.
+    fn find_outlines(
+        &mut self,
+        system: &System,
+        tools: &mut Tools,
+        random: &mut Random,
+        budget: &mut Budget,
+    ) {
+        let (all_bits, mut choices) = (
+            system.rows.iter().map(|row| row.sampler.pattern_bits).sum::<f64>().max(1.0),
+            Vec::new(),
+        );
+        let (mut keys, mut lists) = (Vec::new(), Vec::new());
+        for (row, view) in system.rows.iter().zip(&self.view.rows) {
+            let bits = (self.outline_bits * row.sampler.pattern_bits / all_bits)
+                .min(row.sampler.pattern_bits + 1.0);
+            let price = 60 + 10 * row.cells.len() + row.cells.len().pow(2) / 8;
+            let count = (bits.exp2().ceil() as usize)
+                .min(MAX_LIST / 16)
+                .min(1 + budget.limit as usize / price);
+            let draw = |_| {
+                row.sampler.draw(random, &mut choices);
+                let filling: Filling = choices.iter().map(|&choice| choice as u16).collect();
+                (view.outline_keys(&filling), view.forms[OUTLINE].value(&filling))
+            };
+            let (own_keys, list): (Vec<_>, Vec<_>) =
+                (0..count).map(draw).sorted_unstable().dedup().unzip();
+            budget.spend((count * price) as u64);
+            keys.push(own_keys);
+            lists.push(list);
+        }
+        let lists = lists.iter().map(Vec::as_slice).collect_vec();
+        budget.spend(tools.joiner.join(
+            &lists,
+            self.view.goals[OUTLINE],
+            budget.limit as usize,
+            MAX_OUTLINES,
+            random,
+        ));
+        let outline = |places: &[usize]| {
+            places.iter().zip(&keys).map(|(&place, keys)| keys[place].clone()).collect()
+        };
+        self.pending = tools.joiner.places.chunks(lists.len()).map(outline).collect();
+        self.outline_bits = match self.pending.len() {
+            found if found < MAX_OUTLINES / 8 => (self.outline_bits + 2.0).min(MOST_OUTLINE_BITS),
+            _ if tools.joiner.fraction < 0.5 => self.outline_bits - 1.0,
+            _ => self.outline_bits,
+        };
+    }
+
+    /// Lists every row's patterns or counts under an outline, and joins them.
+    fn shadows(
+        &self,
+        outlines: &[Vec<&Outline>],
+        level: usize,
+        tools: &mut Tools,
+        random: &mut Random,
+        budget: &mut Budget,
+    ) -> Shadows {
+        let most_sums = (budget.limit / 3) as usize;
+        let (mut all_ranges, mut lists, mut origins) = (Vec::new(), Vec::new(), Vec::new());
+        for (row, outlines) in self.view.rows.iter().zip(outlines) {
+            let options = outlines
+                .iter()
+                .map(|outline| if level == PATTERN { &outline.patterns } else { &outline.counts });
+            let (mut ranges, mut list) = (Vec::new(), Vec::new());
+            choose_ranges(options.clone(), most_sums.clamp(1, MAX_LIST), &mut ranges, random);
+            let bundles = options
+                .zip(&ranges)
+                .map(|(options, range)| &options.fillings[range.clone()])
+                .collect_vec();
+            budget.spend(100 + row.forms[level].list(&bundles, &mut tools.lister, &mut list));
+            // Counts with equal sums are nearly always images of each other, under a symmetry that
+            // permutes the patterns. One of them is enough.
+            let mut numbered = list.into_iter().zip(0..).collect_vec();
+            if level == COUNTS {
+                budget.spend(4 * numbered.len() as u64);
+                numbered.sort_unstable();
+                numbered.dedup_by_key(|(sum, _)| *sum);
+            }
+            let (list, origin): (Vec<u64>, Vec<usize>) = numbered.into_iter().unzip();
+            all_ranges.push(ranges);
+            origins.push(origin);
+            lists.push(list);
+        }
+        let lists = lists.iter().map(Vec::as_slice).collect_vec();
+        budget.spend(tools.joiner.join(
+            &lists,
+            self.view.goals[level],
+            most_sums,
+            MAX_SHADOWS,
+            random,
+        ));
+        Shadows {
+            ranges: all_ranges,
+            places: tools
+                .joiner
+                .places
+                .iter()
+                .zip(origins.iter().cycle())
+                .map(|(&place, origin)| origin[place])
+                .collect(),
+        }
+    }
+
+    /// Tries each pattern of an outline with each of its lists of counts. One solution of the counts'
+    /// equations serves all those patterns, which is where the engine's speed comes from.
+    fn follow(
+        &mut self,
+        keys: &OutlineKeys,
+        system: &System,
+        tools: &mut Tools,
+        random: &mut Random,
+        budget: &mut Budget,
+    ) -> Option<Solution> {
+        let (rows, count) = (self.view.rows.clone(), self.view.rows.len());
+        let outlines = rows
+            .iter()
+            .zip(keys)
+            .map(|(row, keys)| {
+                row.bundles.iter().zip(keys).map(|(bundle, key)| &bundle[key]).collect_vec()
+            })
+            .collect_vec();
+        let patterns = self.shadows(&outlines, PATTERN, tools, random, budget);
+        patterns.places.first()?;
+        let counts = self.shadows(&outlines, COUNTS, tools, random, budget);
+        let mut known = vec![Vec::new(); count];
+        let mut numbers = vec![HashMap::new(); count];
+        let mut number = |(at, &place): (usize, &usize)| {
+            *numbers[at % count].entry(place).or_insert_with(|| {
+                known[at % count].push(None);
+                known[at % count].len() - 1
+            })
+        };
+        let distinct = patterns.places.iter().enumerate().map(&mut number).collect();
+        let mut lifter = Lifter {
+            view: &self.view,
+            outlines: &outlines,
+            patterns: &patterns,
+            pool: Vec::new(),
+            known,
+            distinct,
+        };
+        let mut options = vec![Vec::new(); count];
+        for places in counts.places.chunks(count) {
+            itertools::izip!(places, &counts.ranges, &mut options)
+                .for_each(|(&place, ranges, options)| decode(place, ranges, options));
+            let solution = lifter.lift(&options, system, tools, random, budget);
+            if solution.is_some() || budget.left() == 0 {
+                return solution;
+            }
+        }
+        None
+    }
+}
+
+/// Joins the lifts of one outline's patterns on the full equations.
+struct Lifter<'a> {
+    view: &'a View,
+    outlines: &'a [Vec<&'a Outline>],
+    patterns: &'a Shadows,
+    /// The rows' lists under the present counts. By row and pattern, where each is: many
+    /// solutions share a row's pattern.
+    pool: Vec<u64>,
+    /// For each of the patterns' places, its number among those of its row.
+    distinct: Vec<usize>,
+    known: Vec<Vec<Option<Range<usize>>>>,
+}
+
+impl<'a> Lifter<'a> {
+    /// The options of each bundle of a row with this pattern and these counts. They depend on the
+    /// arguments alone, so that a place can be decoded later.
+    fn bundles(
+        &self,
+        row: usize,
+        pattern: usize,
+        counts: &[usize],
+        most: usize,
+    ) -> Vec<&'a [Filling]> {
+        let (mut options, mut ranges) = (Vec::new(), Vec::with_capacity(counts.len()));
+        decode(pattern, &self.patterns.ranges[row], &mut options);
+        let lifts = itertools::izip!(&self.outlines[row], &options, counts).map(
+            |(outline, pattern, counts)| {
+                &outline.lifts[pattern * outline.counts.fillings.len() + counts]
+            },
+        );
+        choose_ranges(lifts.clone(), most, &mut ranges, &mut Random::new(pattern as u64));
+        lifts.zip(ranges).map(|(lifts, range)| &lifts.fillings[range]).collect()
+    }
+
+    /// A solution with these counts and one of the patterns.
+    fn lift(
+        &mut self,
+        counts: &[Vec<usize>],
+        system: &System,
+        tools: &mut Tools,
+        random: &mut Random,
+        budget: &mut Budget,
+    ) -> Option<Solution> {
+        let (most_sums, rows) = ((budget.limit / 3) as usize, counts.len());
+        let (most, mut spans) = (most_sums.clamp(1, MAX_LIST), Vec::new());
+        for (number, patterns) in self.patterns.places.chunks(rows).enumerate() {
+            if number == 0 || self.pool.len() > 4 * MAX_LIST {
+                self.pool.clear();
+                self.known.iter_mut().for_each(|known| known.fill(None));
+            }
+            spans.clear();
+            for (row, (&pattern, &distinct)) in
+                patterns.iter().zip(&self.distinct[number * rows..]).enumerate()
+            {
+                if self.known[row][distinct].is_none() {
+                    let (bundles, start) =
+                        (self.bundles(row, pattern, &counts[row], most), self.pool.len());
+                    budget.spend(
+                        70 + self.view.rows[row].forms[FULL].list(
+                            &bundles,
+                            &mut tools.lister,
+                            &mut self.pool,
+                        ),
+                    );
+                    self.known[row][distinct] = Some(start..self.pool.len());
+                }
+                spans.extend(self.known[row][distinct].clone());
+            }
+            let lists = spans.iter().map(|span| &self.pool[span.clone()]).collect_vec();
+            let goes_on = budget.spend(
+                12 * rows as u64
+                    + tools.joiner.join(&lists, self.view.goals[FULL], most_sums, 1, random),
+            );
+            budget.harvest.candidates +=
+                tools.joiner.fraction * lists.iter().map(|list| list.len() as f64).product::<f64>();
+            let row = |(row, &place): (usize, &usize)| {
+                let (bundles, mut options) =
+                    (self.bundles(row, patterns[row], &counts[row], most), Vec::new());
+                decode(
+                    place,
+                    &bundles.iter().map(|options| 0..options.len()).collect_vec(),
+                    &mut options,
+                );
+                bundles
+                    .iter()
+                    .zip(options)
+                    .flat_map(|(fillings, option)| &fillings[option])
+                    .map(|&choice| choice.into())
+                    .collect()
+            };
+            // Forms can collide, so only the exact sums decide.
+            let solution: Solution = tools.joiner.places.iter().enumerate().map(row).collect();
+            if !solution.is_empty() && system.is_solved_by(&solution) {
+                return Some(solution);
+            }
+            if !goes_on {
+                break;
+            }
+        }
+        None
+    }
+}

@@ -1,0 +1,107 @@
+//! A plan that a search holds open, and what each engine has had of it.
+
+use super::priority::{BITS_PER_HALVED_MULTIPLE, Outlook};
+use crate::engines::Approach;
+use crate::symmetry::plans::Plan;
+use crate::system::estimate::Estimate;
+
+const FIRST_SLICE: u64 = 1 << 14;
+/// `lift` builds and probes several views, and SAT a formula, which a shorter slice would not pay for.
+const FIRST_LONG_SLICE: u64 = 1 << 23;
+/// About a minute. Meets gain nothing from longer slices once their tables are full.
+const LONGEST_SLICE: u64 = 1 << 34;
+pub const ENDLESS_SLICE: u64 = 1 << 56;
+
+/// One engine's work on a plan.
+pub struct Arm {
+    pub approach: Approach,
+    pub outlook: Outlook,
+    /// Work granted so far, including that of earlier runs.
+    pub spent: u64,
+    /// The work that has not even brought a pattern, since the last that did.
+    pub stalled: u64,
+    pub view: Option<usize>,
+    pub is_open: bool,
+}
+
+impl Arm {
+    /// Each slice is as long as all before it, and longer than rebuilding the group's model.
+    pub fn slice(&self, setup: u64) -> u64 {
+        let (first, longest) = match self.approach {
+            Approach::Walk => (FIRST_SLICE, LONGEST_SLICE),
+            Approach::Lift => (FIRST_LONG_SLICE, LONGEST_SLICE),
+            Approach::Complete => (FIRST_LONG_SLICE, ENDLESS_SLICE),
+        };
+        self.spent.max(first).max(setup).min(longest)
+    }
+}
+
+pub struct Candidate {
+    pub plan: Plan,
+    pub label: String,
+    /// How many times the target's λ its array has.
+    pub multiple: u64,
+    pub estimate: Estimate,
+    /// One for each engine.
+    pub arms: Vec<Arm>,
+    pub turns: u32,
+    /// Whether every obstruction test has been completed.
+    pub vetted: bool,
+    pub is_refuted: bool,
+}
+
+impl Candidate {
+    /// `earlier` is the work that other runs have spent on it.
+    pub fn new(
+        plan: Plan,
+        label: String,
+        multiple: u64,
+        estimate: Estimate,
+        approaches: &[Approach],
+        earlier: u64,
+    ) -> Candidate {
+        // The log does not say which engine had that work, and `lift` must measure itself anew.
+        let spent = |approach: Approach| {
+            if approach == Approach::Lift { earlier / 16 } else { earlier / 2 }
+        };
+        let outlook = |approach: Approach| match Outlook::new(&estimate, approach) {
+            alone if approaches.len() == 1 => alone,
+            outlook => outlook.among_others(),
+        };
+        let arm = |&approach: &Approach| Arm {
+            approach,
+            outlook: outlook(approach),
+            spent: spent(approach),
+            stalled: 0,
+            view: None,
+            is_open: true,
+        };
+        Candidate {
+            plan,
+            label,
+            multiple,
+            estimate,
+            arms: approaches.iter().map(arm).collect(),
+            turns: 0,
+            vetted: false,
+            is_refuted: false,
+        }
+    }
+
+    pub fn spent(&self) -> u64 {
+        self.arms.iter().fold(0, |sum, arm| sum.saturating_add(arm.spent))
+    }
+
+    /// The open arm with the lowest key, and that key.
+    pub fn best_arm(&self, setup: u64, is_focused: bool) -> Option<(f64, usize)> {
+        let key = |arm: &Arm| match is_focused {
+            true => arm.outlook.focused_key(arm.spent, arm.stalled),
+            false => arm.outlook.key(arm.spent, arm.stalled, arm.slice(setup)),
+        };
+        let open = self.arms.iter().enumerate().filter(|(_, arm)| arm.is_open && !self.is_refuted);
+        let best = open.map(|(index, arm)| (key(arm), index)).min_by(|a, b| a.0.total_cmp(&b.0));
+        best.map(|(key, index)| {
+            (key + BITS_PER_HALVED_MULTIPLE * (self.multiple as f64).log2(), index)
+        })
+    }
+}

@@ -1,0 +1,155 @@
+//! One group in the scheduler's queue, with its open plans.
+
+use super::candidate::{Candidate, ENDLESS_SLICE};
+use super::messages::{GroupSpec, Refutation, Slice, SliceResult, Survey};
+use crate::algebra::random::{hash_sequence, hash_text};
+use crate::engines::{Approach, Evidence};
+
+/// One task takes the plans whose keys are within this of the best, until their slices are this
+/// many times the work of rebuilding the group's model.
+const KEY_TOLERANCE: f64 = 1.0;
+const SLICES_PER_SETUP: u64 = 16;
+/// A first pattern may take this many bits more work than expected.
+const PATTERN_GRACE: f64 = 4.0;
+
+pub struct Entry {
+    pub spec: GroupSpec,
+    pub name: String,
+    pub candidates: Vec<Candidate>,
+    setup: u64,
+    /// How many plans are refuted, how many are not, and whether those are all that it has.
+    pub refuted: usize,
+    pub unrefuted: usize,
+    pub is_complete: bool,
+    pub weakest_evidence: Option<Evidence>,
+    pub last_refutation: Option<Refutation>,
+    /// Its keys in the queue's orders: the plain one, and the focused one.
+    pub keys: [Option<i64>; 2],
+}
+
+impl Entry {
+    pub fn new(spec: GroupSpec) -> Entry {
+        Entry {
+            spec,
+            name: String::new(),
+            candidates: Vec::new(),
+            setup: 0,
+            refuted: 0,
+            unrefuted: 1,
+            is_complete: false,
+            weakest_evidence: None,
+            last_refutation: None,
+            keys: [None; 2],
+        }
+    }
+
+    /// Takes in a survey, and returns its refutations.
+    pub fn learn(&mut self, survey: Survey) -> Vec<Refutation> {
+        self.unrefuted = survey.candidates.len() + survey.dropped;
+        (self.name, self.candidates, self.setup) = (survey.name, survey.candidates, survey.setup);
+        (self.is_complete, self.weakest_evidence, self.spec.structure) =
+            (survey.is_complete, survey.inherited, Some(survey.structure));
+        survey.refuted
+    }
+
+    pub fn plan_name(&self, candidate: &Candidate) -> String {
+        format!("{}/{}", self.name, candidate.label)
+    }
+
+    /// The lowest key among its plans.
+    pub fn key(&self, is_focused: bool) -> Option<f64> {
+        let keys = self
+            .candidates
+            .iter()
+            .filter_map(|candidate| candidate.best_arm(self.setup, is_focused));
+        keys.map(|(key, _)| key + self.spec.handicap).min_by(f64::total_cmp)
+    }
+
+    /// Grants slices to its best plans. With `is_one_run`, a plan gets one slice with no end.
+    pub fn grant(&mut self, is_focused: bool, is_one_run: bool, seed: u64) -> Vec<Slice> {
+        let bar = self.key(is_focused).unwrap_or(0.0) - self.spec.handicap + KEY_TOLERANCE;
+        let (mut slices, mut granted) = (Vec::new(), 0);
+        for (position, candidate) in self.candidates.iter_mut().enumerate() {
+            let Some((_, engine)) =
+                candidate.best_arm(self.setup, is_focused).filter(|(key, _)| *key <= bar)
+            else {
+                continue;
+            };
+            let arm = &mut candidate.arms[engine];
+            let work = if is_one_run { ENDLESS_SLICE } else { arm.slice(self.setup) };
+            slices.push(Slice {
+                position,
+                engine,
+                plan: candidate.plan.clone(),
+                work,
+                pattern_work: arm
+                    .stalled
+                    .max((arm.outlook.pattern_work + PATTERN_GRACE).exp2() as u64),
+                view: arm.view,
+                symbol_cost: candidate.estimate.symbol_cost,
+                seed: hash_sequence([
+                    seed,
+                    hash_text(&self.name),
+                    position as u64,
+                    candidate.turns.into(),
+                ]),
+                // Testing harder only at every other doubling keeps the repeated tests cheap.
+                is_tested: !candidate.vetted && candidate.turns.is_multiple_of(2),
+            });
+            arm.spent = arm.spent.saturating_add(work);
+            arm.is_open = !is_one_run && (arm.spent as f64).log2() < arm.outlook.exhaustion;
+            (candidate.turns, granted) = (candidate.turns + 1, granted + work);
+            if granted > SLICES_PER_SETUP * self.setup {
+                break;
+            }
+        }
+        slices
+    }
+
+    /// Takes in the result of a slice, and returns a new refutation with the plan's work.
+    pub fn finish(&mut self, slice: &Slice, result: SliceResult) -> Option<(Refutation, u64)> {
+        let candidate = &mut self.candidates[slice.position];
+        let arm = &mut candidate.arms[slice.engine];
+        match result {
+            SliceResult::Unfinished { vetted, stalled, used, harvest } => {
+                candidate.vetted |= vetted;
+                arm.stalled = if stalled { arm.stalled + used } else { 0 };
+                arm.spent = arm.spent.saturating_add(used).saturating_sub(slice.work);
+                if arm.approach == Approach::Lift && used > 0 {
+                    arm.view = harvest.view.or(arm.view);
+                    arm.outlook.measure(&candidate.estimate, harvest, used);
+                }
+            }
+            SliceResult::Abandoned => arm.is_open = false,
+            // Two threads may refute one plan.
+            SliceResult::Refuted(..) if candidate.is_refuted => {}
+            SliceResult::Refuted(evidence, reason) => {
+                candidate.is_refuted = true;
+                self.unrefuted -= 1;
+                let candidate = &self.candidates[slice.position];
+                return Some((
+                    Refutation { plan: self.plan_name(candidate), evidence, reason },
+                    candidate.spent(),
+                ));
+            }
+        }
+        None
+    }
+
+    /// That no array has this group, if all its plans are listed and refuted.
+    pub fn refutation(&self) -> Option<Refutation> {
+        let evidence = self.weakest_evidence.unwrap_or(Evidence::Arithmetic);
+        let reason = match (self.refuted, evidence) {
+            _ if self.unrefuted > 0 || !self.is_complete => return None,
+            (0, _) => "no lengths of its orbits add up to the number of rows".into(),
+            (1, _) => return self.last_refutation.clone(),
+            (count, Evidence::SolverWord) => format!(
+                "all its {count} plans are refuted, some on a SAT solver's word (no proof was checked)"
+            ),
+            (count, _) => {
+                format!("all its {count} plans are refuted by arithmetic (all cases enumerated)")
+            }
+        };
+        Some(Refutation { plan: self.name.clone(), evidence, reason })
+    }
+}

@@ -1,0 +1,122 @@
+//! What the scheduler asks of a thread, and what the thread reports.
+
+use super::candidate::Candidate;
+use crate::engines::design::DesignSearch;
+use crate::engines::{Evidence, Harvest};
+use crate::symmetry::group::Blueprint;
+use crate::symmetry::plans::Plan;
+use crate::symmetry::stabilisers::Structure;
+use crate::symmetry::stream::GroupStream;
+use std::sync::Arc;
+
+/// Which of a group's plans a search takes up.
+#[derive(Clone, PartialEq, Eq)]
+pub enum Scope {
+    /// The most promising few.
+    Promising,
+    /// All of them, if they can be listed, so that the group can be ruled out.
+    Whole,
+    /// Those with these labels.
+    Labelled(Vec<String>),
+}
+
+#[derive(Clone)]
+pub struct GroupSpec {
+    pub blueprint: Blueprint,
+    pub scope: Scope,
+    /// Its source and its number there, if it was drawn from the stream.
+    pub place: Option<(u32, usize)>,
+    /// Known once the group has been surveyed.
+    pub structure: Option<Arc<Structure>>,
+    /// Added to its keys if it is another shard's.
+    pub handicap: f64,
+}
+
+impl GroupSpec {
+    pub fn new(blueprint: Blueprint, scope: Scope) -> GroupSpec {
+        GroupSpec { blueprint, scope, place: None, structure: None, handicap: 0.0 }
+    }
+}
+
+/// That one plan, or every plan of one group, has no solution, and why.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Refutation {
+    /// The plan's name, or the group's.
+    pub plan: String,
+    /// The kind of evidence. For a group, it is the weakest among its plans.
+    pub evidence: Evidence,
+    /// The evidence in words.
+    pub reason: String,
+}
+
+/// One attempt of one engine at one plan.
+pub struct Slice {
+    pub position: usize,
+    pub engine: usize,
+    pub plan: Plan,
+    pub work: u64,
+    /// How much of the work may go to a first pattern.
+    pub pattern_work: u64,
+    pub symbol_cost: f64,
+    /// The view of `lift` that served best last time.
+    pub view: Option<usize>,
+    pub seed: u64,
+    /// Whether to try the obstruction tests again first.
+    pub is_tested: bool,
+}
+
+pub enum SliceResult {
+    Unfinished {
+        vetted: bool,
+        stalled: bool,
+        used: u64,
+        harvest: Harvest,
+    },
+    Refuted(Evidence, String),
+    /// The engine hit a limit, gave up or panicked.
+    Abandoned,
+}
+
+/// What a survey learnt of a group.
+pub struct Survey {
+    pub name: String,
+    pub structure: Arc<Structure>,
+    pub candidates: Vec<Candidate>,
+    pub refuted: Vec<Refutation>,
+    /// Plans that are neither refuted nor held open, for want of room or past a limit.
+    pub dropped: usize,
+    /// Whether every array with this group follows one of the plans.
+    pub is_complete: bool,
+    /// The weakest evidence among the plans that earlier runs refuted.
+    pub inherited: Option<Evidence>,
+    /// The work of rebuilding the group's model, which is not kept.
+    pub setup: u64,
+}
+
+pub enum Task {
+    Discover(Box<GroupStream>),
+    Survey(usize, GroupSpec),
+    Search(usize, GroupSpec, Vec<Slice>),
+    Design(Box<DesignSearch>),
+}
+
+pub enum Report {
+    Discovered(Box<GroupStream>, Vec<(GroupSpec, f64)>),
+    Surveyed(usize, Survey),
+    Searched(usize, Vec<(Slice, SliceResult)>),
+    Designed(Box<DesignSearch>),
+    Failed,
+}
+
+/// Counts of what a search has done.
+#[derive(Clone, Debug, Default)]
+pub struct Statistics {
+    pub groups: u64,
+    pub plans: u64,
+    pub plans_tried: u64,
+    pub plans_abandoned: u64,
+    pub refuted_by_arithmetic: u64,
+    pub refuted_by_solver: u64,
+    pub work: u64,
+}

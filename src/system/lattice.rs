@@ -1,0 +1,65 @@
+//! Lattices of integer vectors that hold a modulus times each unit vector.
+
+use num_integer::Integer;
+
+/// A basis in echelon form: row i starts at place i.
+#[derive(Clone)]
+pub struct Lattice {
+    modulus: i64,
+    rows: Vec<Vec<i64>>,
+}
+
+impl Lattice {
+    /// The multiples of `modulus`, which is below 2³¹.
+    pub fn new(dimension: usize, modulus: usize) -> Lattice {
+        let row = |place: usize| {
+            (0..dimension).map(|at| if at == place { modulus as i64 } else { 0 }).collect()
+        };
+        Lattice { modulus: modulus as i64, rows: (0..dimension).map(row).collect() }
+    }
+
+    /// Extends the lattice by a vector. Each step is a unimodular change of two vectors.
+    pub fn insert(&mut self, mut vector: Vec<i64>) {
+        for (place, row) in self.rows.iter_mut().enumerate() {
+            let (pivot, entry) = (row[place], vector[place].rem_euclid(self.modulus));
+            vector[place] = entry;
+            if entry % pivot == 0 {
+                subtract(&mut vector[place..], entry / pivot, &row[place..], self.modulus);
+                continue;
+            }
+            let common = pivot.extended_gcd(&entry);
+            for (a, b) in row[place..].iter_mut().zip(&mut vector[place..]) {
+                (*a, *b) = (
+                    (common.x * *a + common.y * *b).rem_euclid(self.modulus),
+                    (pivot / common.gcd * *b - entry / common.gcd * *a) % self.modulus,
+                );
+            }
+        }
+    }
+
+    pub fn basis(&self) -> impl Iterator<Item = &Vec<i64>> {
+        self.rows
+            .iter()
+            .enumerate()
+            .filter(|(place, row)| row[*place] != self.modulus)
+            .map(|(_, row)| row)
+    }
+
+    pub fn contains(&self, mut vector: Vec<i64>) -> bool {
+        self.rows.iter().enumerate().all(|(place, row)| {
+            let entry = vector[place].rem_euclid(self.modulus);
+            subtract(&mut vector[place..], entry / row[place], &row[place..], self.modulus);
+            entry % row[place] == 0
+        })
+    }
+}
+
+fn subtract(vector: &mut [i64], times: i64, row: &[i64], modulus: i64) {
+    if times != 0 {
+        vector
+            .iter_mut()
+            .zip(row)
+            .filter(|(_, b)| **b != 0)
+            .for_each(|(a, b)| *a = (*a - times * b) % modulus);
+    }
+}

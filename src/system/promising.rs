@@ -1,0 +1,177 @@
+//! Lists the plans whose sums can have the right residues, judging by random rows.
+//!
+//! A group may have millions of plans, and nearly all fail by some congruence. This finds the
+//! others without visiting the rest. It may miss a plan, so nothing is claimed from its list.
+
+use super::model::GroupModel;
+use super::samples::{Samples, with_merged};
+use crate::algebra::numbers::factorize;
+use crate::symmetry::Target;
+use crate::symmetry::plans::{MAX_STARTING_ROWS, Plan};
+use crate::work::Step;
+use itertools::Itertools;
+use num_integer::Integer;
+
+/// An equation's samples all share a residue by chance about once in 2^this.
+const SAMPLES: usize = 20;
+/// How many more rows than the fewest conceivable a plan may have, in each round.
+const EXTRA_ROWS: [usize; 4] = [3, 5, 7, 9];
+/// The steps allowed for each plan that is asked for.
+const STEPS_PER_PLAN: usize = 80;
+
+/// The rows of one stabiliser add `offsets` to the equations, modulo `steps`.
+struct Residues {
+    index: usize,
+    length: usize,
+    offsets: Vec<i64>,
+    steps: Vec<i64>,
+    /// What this and all earlier kinds add is a multiple of these, and their lengths of the next.
+    divisors: Vec<i64>,
+    length_divisor: usize,
+    longest: usize,
+}
+
+/// An equation that can still fail: what it lacks, modulo the steps of the rows so far.
+#[derive(Clone, Copy)]
+struct Debt {
+    equation: usize,
+    amount: i64,
+    modulus: i64,
+}
+
+pub struct PlanFinder<'a> {
+    model: &'a GroupModel<'a>,
+    /// By the greatest prime in the order of the stabiliser.
+    kinds: Vec<Residues>,
+    steps_left: usize,
+    plan: Plan,
+    found: Vec<Plan>,
+}
+
+impl<'a> PlanFinder<'a> {
+    /// For plans of up to this many developed rows.
+    pub fn new(
+        model: &'a GroupModel<'a>,
+        samples: &mut Samples,
+        most_rows: usize,
+    ) -> PlanFinder<'a> {
+        let mut kinds: Vec<Residues> = Vec::new();
+        let greatest_prime = |&(index, _): &(usize, usize)| {
+            factorize(model.structure.stabilisers[index].order).pop().map(|(prime, _)| prime)
+        };
+        for (index, length) in model
+            .orbit_lengths()
+            .into_iter()
+            .enumerate()
+            .filter(|(_, length)| *length <= most_rows)
+            .sorted_by_key(greatest_prime)
+        {
+            let Ok(row) = model.row(index) else { continue };
+            let samples = samples.of(model, index, &row, SAMPLES);
+            let offsets: Vec<i64> = samples[0].iter().map(|&sum| sum as i64).collect();
+            let step = |e: usize| {
+                samples.iter().fold(0, |step: i64, sample| {
+                    if step == 1 { 1 } else { step.gcd(&(sample[e] as i64 - offsets[e])) }
+                })
+            };
+            let steps: Vec<i64> = (0..offsets.len()).map(step).collect();
+            let divisor = |e: usize| {
+                kinds
+                    .last()
+                    .map_or(0, |earlier| earlier.divisors[e])
+                    .gcd(&steps[e])
+                    .gcd(&offsets[e])
+            };
+            let divisors = (0..offsets.len()).map(divisor).collect();
+            let length_divisor =
+                kinds.last().map_or(0, |earlier| earlier.length_divisor).gcd(&length);
+            let longest = kinds.last().map_or(0, |earlier| earlier.longest).max(length);
+            kinds.push(Residues {
+                longest,
+                index,
+                length,
+                offsets,
+                steps,
+                divisors,
+                length_divisor,
+            });
+        }
+        PlanFinder { model, kinds, steps_left: 0, plan: Vec::new(), found: Vec::new() }
+    }
+
+    /// Up to `most` plans for a multiple of the model's target, those with the fewest rows first.
+    pub fn plans(&mut self, target: &Target, most: usize) -> Vec<Plan> {
+        let rows = target.developed_rows;
+        let Some(longest) =
+            self.kinds.iter().map(|kind| kind.length).filter(|&length| length <= rows).max()
+        else {
+            return Vec::new();
+        };
+
+        let totals = with_merged(self.model.group, &self.model.totals(target));
+        let debts: Vec<Debt> = totals
+            .iter()
+            .enumerate()
+            .map(|(equation, &total)| Debt { equation, amount: total as i64, modulus: 0 })
+            .collect();
+        self.steps_left = STEPS_PER_PLAN * most;
+        for extra in EXTRA_ROWS {
+            if self.found.len() < most {
+                self.fill(
+                    self.kinds.len(),
+                    rows,
+                    (rows.div_ceil(longest) + extra).min(MAX_STARTING_ROWS),
+                    &debts,
+                );
+            }
+        }
+        std::mem::take(&mut self.found)
+            .into_iter()
+            .unique()
+            .sorted_by_key(Vec::len)
+            .take(most)
+            .collect()
+    }
+
+    /// Completes the plan from the first `kinds` kinds. Once the stabilisers with a prime in their
+    /// order are settled, the others add only multiples of it, and most branches end at once.
+    fn fill(&mut self, kinds: usize, rows: usize, room: usize, debts: &[Debt]) {
+        let can_be_paid = |divisor: &dyn Fn(usize) -> i64| {
+            debts.iter().all(|debt| {
+                Integer::is_multiple_of(&debt.amount, &debt.modulus.gcd(&divisor(debt.equation)))
+            })
+        };
+        if rows == 0 {
+            return self
+                .found
+                .extend(can_be_paid(&|_| 0).then(|| self.plan.iter().copied().sorted().collect()));
+        }
+        let Some(kind) = self.kinds[..kinds].last() else { return };
+
+        if self.steps_left == 0
+            || room * kind.longest < rows
+            || !rows.is_multiple_of(kind.length_divisor)
+        {
+            return;
+        }
+        self.steps_left -= 1;
+        self.model.group.meter.charge(Step::Vectors { count: 1, length: 2 * debts.len() });
+        if !can_be_paid(&|equation| kind.divisors[equation]) {
+            return;
+        }
+        let (index, length, planned) = (kind.index, kind.length, self.plan.len());
+        let narrowed = debts
+            .iter()
+            .map(|&debt| Debt { modulus: debt.modulus.gcd(&kind.steps[debt.equation]), ..debt });
+        let mut narrowed: Vec<Debt> = narrowed.filter(|debt| debt.modulus != 1).collect();
+        self.fill(kinds - 1, rows, room, debts);
+        for count in 1..=(rows / length).min(room) {
+            narrowed
+                .iter_mut()
+                .for_each(|debt| debt.amount -= self.kinds[kinds - 1].offsets[debt.equation]);
+            self.plan.push(index);
+            self.fill(kinds - 1, rows - count * length, room - count, &narrowed);
+        }
+        self.plan.truncate(planned);
+    }
+}

@@ -1,0 +1,54 @@
+//! What random rows add to the equations. Samples steer the search; no claim rests on them.
+
+use super::model::GroupModel;
+use super::row::RowModel;
+use crate::algebra::random::Random;
+use crate::symmetry::group::Group;
+use crate::work::Step;
+
+/// The sums of the merged equations, followed by the sums proper.
+pub fn with_merged(group: &Group, sums: &[usize]) -> Vec<usize> {
+    let mut all = vec![0; group.pairs.merged_count];
+    group
+        .pairs
+        .orbits
+        .iter()
+        .zip(sums)
+        .for_each(|(orbit, sum)| all[orbit.merged] += orbit.share * sum);
+    all.extend(sums);
+    all
+}
+
+/// For each stabiliser of a group, the samples drawn so far.
+pub struct Samples(Vec<(Random, Vec<Vec<usize>>)>);
+
+impl Samples {
+    pub fn new(model: &GroupModel) -> Samples {
+        Samples(
+            (0..model.structure.stabilisers.len())
+                .map(|index| (Random::new(index as u64), Vec::new()))
+                .collect(),
+        )
+    }
+
+    /// The first `count` samples of a stabiliser's row, each [`with_merged`].
+    pub fn of(
+        &mut self,
+        model: &GroupModel,
+        index: usize,
+        row: &RowModel,
+        count: usize,
+    ) -> &[Vec<usize>] {
+        let (group, (random, samples)) = (model.group, &mut self.0[index]);
+        let (equations, mut choices) = (group.pairs.orbits.len(), Vec::new());
+        while samples.len() < count {
+            let mut sums = vec![0; equations];
+            row.sampler.draw(random, &mut choices);
+            row.add_contribution(&choices, &mut sums);
+            samples.push(with_merged(group, &sums));
+            let terms_per_pair = model.structure.stabilisers[index].order.min(equations);
+            group.meter.charge(Step::Sample { choices: choices.len(), terms_per_pair, equations });
+        }
+        &samples[..count]
+    }
+}
