@@ -8,6 +8,10 @@ use crate::system::estimate::Estimate;
 const FIRST_SLICE: u64 = 1 << 14;
 /// `lift` builds and probes several views, and SAT a formula, which a shorter slice would not pay for.
 const FIRST_LONG_SLICE: u64 = 1 << 23;
+/// On a hard plan few outlines have anything to lift, so a first slice is longer: this many bits
+/// below the expected work, up to about half a second.
+const LIFT_PROBE_LEAD: f64 = 6.0;
+const LONGEST_LIFT_PROBE: u64 = 1 << 27;
 /// About a minute. Meets gain nothing from longer slices once their tables are full.
 const LONGEST_SLICE: u64 = 1 << 34;
 pub const ENDLESS_SLICE: u64 = 1 << 56;
@@ -29,7 +33,11 @@ impl Arm {
     pub fn slice(&self, setup: u64) -> u64 {
         let (first, longest) = match self.approach {
             Approach::Walk => (FIRST_SLICE, LONGEST_SLICE),
-            Approach::Lift => (FIRST_LONG_SLICE, LONGEST_SLICE),
+            Approach::Lift => (
+                ((self.outlook.work - LIFT_PROBE_LEAD).exp2() as u64)
+                    .clamp(FIRST_LONG_SLICE, LONGEST_LIFT_PROBE),
+                LONGEST_SLICE,
+            ),
             Approach::Complete => (FIRST_LONG_SLICE, ENDLESS_SLICE),
         };
         self.spent.max(first).max(setup).min(longest)
@@ -68,13 +76,18 @@ impl Candidate {
             alone if approaches.len() == 1 => alone,
             outlook => outlook.among_others(),
         };
+        // On a plan that a walk settles in less, one slice of `lift` would be wasted.
+        let is_easy =
+            Outlook::new(&estimate, Approach::Walk).work < (FIRST_LONG_SLICE as f64).log2();
+        let is_worth =
+            |approach: Approach| approach != Approach::Lift || approaches.len() == 1 || !is_easy;
         let arm = |&approach: &Approach| Arm {
             approach,
             outlook: outlook(approach),
             spent: spent(approach),
             stalled: 0,
             view: None,
-            is_open: true,
+            is_open: is_worth(approach),
         };
         Candidate {
             plan,
@@ -92,13 +105,22 @@ impl Candidate {
         self.arms.iter().fold(0, |sum, arm| sum.saturating_add(arm.spent))
     }
 
-    /// The open arm with the lowest key, and that key.
-    pub fn best_arm(&self, setup: u64, is_focused: bool) -> Option<(f64, usize)> {
-        let key = |arm: &Arm| match is_focused {
-            true => arm.outlook.focused_key(arm.spent, arm.stalled),
-            false => arm.outlook.key(arm.spent, arm.stalled, arm.slice(setup)),
+    /// The open arm with the lowest key, and that key. With a `focus`, only arms with that approach
+    /// count, by their focused keys.
+    pub fn best_arm(&self, setup: u64, focus: Option<Approach>) -> Option<(f64, usize)> {
+        // What has stalled one engine is most likely an obstruction, and so concerns them all.
+        let suspicion =
+            self.arms.iter().map(|arm| arm.outlook.suspicion(arm.stalled)).fold(0.0, f64::max);
+        let key = |arm: &Arm| {
+            suspicion
+                + match focus {
+                    Some(_) => arm.outlook.focused_key(arm.spent),
+                    None => arm.outlook.key(arm.spent, arm.slice(setup)),
+                }
         };
-        let open = self.arms.iter().enumerate().filter(|(_, arm)| arm.is_open && !self.is_refuted);
+        let open = self.arms.iter().enumerate().filter(|(_, arm)| {
+            arm.is_open && !self.is_refuted && focus.is_none_or(|focus| focus == arm.approach)
+        });
         let best = open.map(|(index, arm)| (key(arm), index)).min_by(|a, b| a.0.total_cmp(&b.0));
         best.map(|(key, index)| {
             (key + BITS_PER_HALVED_MULTIPLE * (self.multiple as f64).log2(), index)

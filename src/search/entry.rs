@@ -23,8 +23,8 @@ pub struct Entry {
     pub is_complete: bool,
     pub weakest_evidence: Option<Evidence>,
     pub last_refutation: Option<Refutation>,
-    /// Its keys in the queue's orders: the plain one, and the focused one.
-    pub keys: [Option<i64>; 2],
+    /// Its keys in the queue's orders: the plain one, and the focused ones.
+    pub keys: [Option<i64>; 3],
 }
 
 impl Entry {
@@ -39,7 +39,7 @@ impl Entry {
             is_complete: false,
             weakest_evidence: None,
             last_refutation: None,
-            keys: [None; 2],
+            keys: [None; 3],
         }
     }
 
@@ -57,21 +57,19 @@ impl Entry {
     }
 
     /// The lowest key among its plans.
-    pub fn key(&self, is_focused: bool) -> Option<f64> {
-        let keys = self
-            .candidates
-            .iter()
-            .filter_map(|candidate| candidate.best_arm(self.setup, is_focused));
+    pub fn key(&self, focus: Option<Approach>) -> Option<f64> {
+        let keys =
+            self.candidates.iter().filter_map(|candidate| candidate.best_arm(self.setup, focus));
         keys.map(|(key, _)| key + self.spec.handicap).min_by(f64::total_cmp)
     }
 
     /// Grants slices to its best plans. With `is_one_run`, a plan gets one slice with no end.
-    pub fn grant(&mut self, is_focused: bool, is_one_run: bool, seed: u64) -> Vec<Slice> {
-        let bar = self.key(is_focused).unwrap_or(0.0) - self.spec.handicap + KEY_TOLERANCE;
+    pub fn grant(&mut self, focus: Option<Approach>, is_one_run: bool, seed: u64) -> Vec<Slice> {
+        let bar = self.key(focus).unwrap_or(0.0) - self.spec.handicap + KEY_TOLERANCE;
         let (mut slices, mut granted) = (Vec::new(), 0);
         for (position, candidate) in self.candidates.iter_mut().enumerate() {
             let Some((_, engine)) =
-                candidate.best_arm(self.setup, is_focused).filter(|(key, _)| *key <= bar)
+                candidate.best_arm(self.setup, focus).filter(|(key, _)| *key <= bar)
             else {
                 continue;
             };

@@ -32,9 +32,9 @@ const STALLED_WEIGHT: f64 = 3.0;
 /// So that `lift` is measured on a plan before walks have had long runs on it.
 const LIFT_OPTIMISM: f64 = 2.0;
 /// The most that one poor slice of `lift` adds to the work that it expects.
-const BARREN_SLICE_PENALTY: f64 = 1.5;
+const BARREN_SLICE_PENALTY: f64 = 2.5;
 /// Among the favourites, work already spent counts only this much, so the best of them runs long.
-const FOCUSED_WEIGHT_OF_SPENT: f64 = 0.5;
+const FOCUSED_WEIGHT_OF_SPENT: f64 = 0.7;
 /// When any multiple will do, one that is half as large is worth this many bits.
 pub const BITS_PER_HALVED_MULTIPLE: f64 = 2.0;
 
@@ -132,27 +132,30 @@ impl Outlook {
         ((work as f64).log2() - self.overhead).max(LEAST_WORK)
     }
 
-    /// `stalled` is the work that has not even brought a pattern.
-    fn overdue(&self, spent: u64, stalled: u64) -> f64 {
-        let past = |work: u64, expected: f64| (self.bits(work) - expected - GRACE).max(0.0);
-        OVERDUE_WEIGHT * past(spent, self.work) + STALLED_WEIGHT * past(stalled, self.pattern_work)
+    /// The penalty for work that has not even brought a pattern.
+    pub fn suspicion(&self, stalled: u64) -> f64 {
+        STALLED_WEIGHT * (self.bits(stalled) - self.pattern_work - GRACE).max(0.0)
+    }
+
+    fn overdue(&self, spent: u64) -> f64 {
+        OVERDUE_WEIGHT * (self.bits(spent) - self.work - GRACE).max(0.0)
     }
 
     /// The key for a next slice of this much work.
-    pub fn key(&self, spent: u64, stalled: u64, next: u64) -> f64 {
+    pub fn key(&self, spent: u64, next: u64) -> f64 {
         self.bits(spent.saturating_add(next))
             + WEIGHT_OF_WORK * self.work
             + self.doubt
-            + self.overdue(spent, stalled)
+            + self.overdue(spent)
     }
 
     /// The key by which favourites are chosen. It takes the estimates at their word.
-    pub fn focused_key(&self, spent: u64, stalled: u64) -> f64 {
-        FOCUSED_WEIGHT_OF_SPENT * self.bits(spent).max(LEAST_MEET_WORK + GRACE)
+    pub fn focused_key(&self, spent: u64) -> f64 {
+        let head_start = self.work - SCREENING_LEAD;
+        FOCUSED_WEIGHT_OF_SPENT * self.bits(spent).max(head_start)
             + self.work
-            + self.overhead
             + self.doubt / DOUBT_PER_DEFICIT
-            + self.overdue(spent, stalled)
+            + self.overdue(spent)
     }
 }
 

@@ -4,8 +4,8 @@ use super::entry::Entry;
 use super::history::{History, PlanRecord};
 use super::messages::{GroupSpec, Refutation, Report, Scope, SliceResult, Statistics, Task};
 use super::priority::{hopeful_key, survey_ratio};
-use crate::engines::Evidence;
 use crate::engines::design::DesignSearch;
+use crate::engines::{Approach, Evidence};
 use crate::symmetry::stream::GroupStream;
 use itertools::Itertools;
 use std::collections::BTreeSet;
@@ -17,10 +17,14 @@ const DISCOVERY_SHARE_WITHOUT_HOPE: f64 = 0.4;
 const SHORTEST_OUTLOOK: f64 = 26.0;
 /// After this much work, which settles the easy cases, a design is sought too, with this share.
 const DESIGN_DELAY: u64 = 1 << 24;
-const DESIGN_SHARE: f64 = 0.4;
+const DESIGN_SHARE: f64 = 0.3;
 /// After this much work the search commits: the favourites get this share of the engines' work.
 const COMMITMENT_DELAY: u64 = 1 << 27;
 const FOCUSED_SHARE: f64 = 0.6;
+/// Walks and lifts each have favourites of their own, since either's estimates can be far off. They
+/// get equal work, until one's best plan is this many bits behind the other's for each doubling.
+const FOCUSES: [Option<Approach>; 3] = [None, Some(Approach::Walk), Some(Approach::Lift)];
+const LEAD_PER_DOUBLING: f64 = 3.0;
 /// Keys are kept as whole numbers, in this many steps to a bit.
 const KEY_STEPS: f64 = 1024.0;
 
@@ -34,7 +38,8 @@ struct Shares {
     survey: u64,
     design: u64,
     search: u64,
-    focused: u64,
+    /// The work granted from each order.
+    granted: [u64; 3],
 }
 
 #[derive(Default)]
@@ -51,8 +56,8 @@ pub struct Queue {
     pub history: History,
     pub entries: Vec<Entry>,
     unsurveyed: Order,
-    /// The groups with open plans, by their plain keys and by their focused ones.
-    surveyed: [Order; 2],
+    /// The groups with open plans, in the order of each of `FOCUSES`.
+    surveyed: [Order; 3],
     shares: Shares,
     greatest_multiple: Option<u64>,
 }
@@ -82,7 +87,7 @@ impl Queue {
         });
         unwanted.flat_map(|candidate| &mut candidate.arms).for_each(|arm| arm.is_open = false);
         for (kind, order) in self.surveyed.iter_mut().enumerate() {
-            let key = entry.key(kind == 1).map(|key| (key * KEY_STEPS) as i64);
+            let key = entry.key(FOCUSES[kind]).map(|key| (key * KEY_STEPS) as i64);
             std::mem::replace(&mut entry.keys[kind], key)
                 .inspect(|&old| _ = order.remove(&(old, index)));
             order.extend(key.map(|key| (key, index)));
@@ -132,15 +137,26 @@ impl Queue {
     }
 
     fn next_search(&mut self) -> Option<Task> {
+        let [plain, walks, lifts] = self.shares.granted.map(|work| work as f64);
         let is_focused = self.statistics.work > COMMITMENT_DELAY
-            && self.shares.focused as f64 <= FOCUSED_SHARE * self.shares.search as f64;
-        let (_, index) = first(&self.surveyed[usize::from(is_focused)])?;
+            && walks + lifts <= FOCUSED_SHARE * (plain + walks + lifts);
+        let claim = |kind: usize| {
+            first(&self.surveyed[kind]).map(|(key, _)| {
+                (key / LEAD_PER_DOUBLING + (self.shares.granted[kind] as f64).log2(), kind)
+            })
+        };
+        let favourite = [1, 2]
+            .into_iter()
+            .filter(|_| is_focused)
+            .filter_map(claim)
+            .min_by(|a, b| a.0.total_cmp(&b.0));
+        let kind = favourite.map_or(0, |(_, kind)| kind);
+        let (_, index) = first(&self.surveyed[kind])?;
         let entry = &mut self.entries[index];
-        let slices = entry.grant(is_focused, self.is_one_run, self.seed);
+        let slices = entry.grant(FOCUSES[kind], self.is_one_run, self.seed);
         let granted: u64 = slices.iter().map(|slice| slice.work).sum();
         self.shares.search = self.shares.search.saturating_add(granted);
-        self.shares.focused =
-            self.shares.focused.saturating_add(if is_focused { granted } else { 0 });
+        self.shares.granted[kind] = self.shares.granted[kind].saturating_add(granted);
         self.statistics.plans_tried +=
             slices.iter().filter(|slice| entry.candidates[slice.position].turns == 1).count()
                 as u64;
@@ -177,7 +193,7 @@ impl Queue {
                     let refuted = entry.finish(&slice, result);
                     self.statistics.plans_abandoned += u64::from(
                         is_abandoned
-                            && entry.candidates[slice.position].best_arm(0, false).is_none(),
+                            && entry.candidates[slice.position].best_arm(0, None).is_none(),
                     );
                     refuted
                         .into_iter()

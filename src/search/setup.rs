@@ -88,7 +88,9 @@ pub fn queue(
     }
     if named.is_empty() && context.groups.is_none() {
         queue.stream = Some(Box::new(GroupStream::new(target.k, target.n)));
-        let is_auto = options.engine == Engine::Auto
+        // With fewer symbols, every k that has such a design is easy without it.
+        let is_auto = target.n >= 5
+            && options.engine == Engine::Auto
             && options.solver.is_none()
             && crate::parameters::nonexistence::ruled_out(target.quadruple).is_none();
         queue.design = DesignSearch::new(target, options.seed).filter(|_| is_auto).map(Box::new);

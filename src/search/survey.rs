@@ -21,9 +21,10 @@ use itertools::Itertools;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-/// The work for completing a list of stabilisers: about a millisecond for a drawn group, and
-/// seconds for one that was asked for.
-const QUICK_SUBGROUP_WORK: u64 = 1 << 18;
+/// The work for completing a list of stabilisers: for a drawn group, about what the rest of its
+/// survey takes, and seconds for one that was asked for.
+const SUBGROUP_WORK_PER_PAIR: u64 = 16;
+const QUICK_SUBGROUP_WORK: u64 = 1 << 19;
 pub const THOROUGH_SUBGROUP_WORK: u64 = 1 << 29;
 /// How many promising plans of a group are estimated, and how many of those stay in the queue.
 const ESTIMATED_PLANS: usize = 300;
@@ -46,7 +47,9 @@ const FIRST_TEST_EFFORT: u64 = 1 << 17;
 pub fn structure(group: &Group, target: &Target, scope: &Scope) -> Structure {
     let with = |work: u64| Structure::new(group, target, work);
     match scope {
-        Scope::Promising => with(QUICK_SUBGROUP_WORK),
+        Scope::Promising => with(
+            QUICK_SUBGROUP_WORK.min(SUBGROUP_WORK_PER_PAIR * group.point_count().pow(2) as u64),
+        ),
         Scope::Whole => with(THOROUGH_SUBGROUP_WORK),
         Scope::Labelled(labels) => {
             let names = || {
@@ -206,7 +209,7 @@ impl Surveyor<'_> {
                 ));
             }
         }
-        let key = |candidate: &Candidate| candidate.arms[0].outlook.key(0, 0, 1);
+        let key = |candidate: &Candidate| candidate.arms[0].outlook.key(0, 1);
         candidates.sort_by(|a, b| key(a).total_cmp(&key(b)));
         candidates
     }

@@ -8,7 +8,10 @@ use crate::algebra::random::mix;
 use crate::engines::design::DesignSearch;
 use crate::engines::{Attempt, Budget, Evidence, Solver};
 use crate::error::{Error, Result};
-use crate::symmetry::{Target, stream::GroupStream};
+use crate::symmetry::{
+    Target,
+    stream::{GroupStream, MONOMIAL_SOURCE},
+};
 use crate::system::obstruction::{Obstructions, Verdict};
 use crate::system::{System, model::GroupModel};
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -18,6 +21,8 @@ use std::sync::atomic::{AtomicU64, Ordering};
 /// Tasks of about 2 and 15 ms keep the queue's lock idle, and the shares of work even.
 const DISCOVERY_WORK: u64 = 1 << 19;
 const DESIGN_WORK: u64 = 1 << 22;
+/// Monomial groups are many, and each is less likely than an affine one to have a good plan.
+const MONOMIAL_DOUBT: f64 = 4.0;
 /// Bounds the memory of the obstruction tests.
 const GREATEST_TEST_EFFORT: u64 = 1 << 27;
 
@@ -112,7 +117,8 @@ impl Worker<'_> {
         while stream.work() < before + DISCOVERY_WORK && !stream.is_finished() {
             let Some(((source, number), group)) = stream.draw() else { continue };
             if !self.surveyor.known.is_closed_for(source, number, &self.surveyor.identities) {
-                let key = group_key(&group, &self.target);
+                let key = group_key(&group, &self.target)
+                    + if source == MONOMIAL_SOURCE { MONOMIAL_DOUBT } else { 0.0 };
                 let spec = GroupSpec::new(group.blueprint, Scope::Promising);
                 groups.push((
                     GroupSpec {
