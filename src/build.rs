@@ -8,8 +8,18 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     // Watching the whole folder would rebuild the program after every find. The table changes
     // when finds are published.
     println!("cargo::rerun-if-changed=results/README.md");
-    let files = fs::read_dir(&results)?.map(|file| Ok(file?.path()));
-    let mut paths = files.collect::<std::io::Result<Vec<PathBuf>>>()?;
+    println!("cargo::rerun-if-changed=results/classes.tsv");
+    let out = PathBuf::from(env::var("OUT_DIR")?);
+    fs::write(out.join("classes.tsv"), fs::read(results.join("classes.tsv")).unwrap_or_default())?;
+    let list = |folder: &Path| {
+        fs::read_dir(folder)?
+            .map(|file| Ok(file?.path()))
+            .collect::<std::io::Result<Vec<PathBuf>>>()
+    };
+    let mut paths = list(&results)?;
+    for folder in paths.clone().iter().filter(|path| path.is_dir()) {
+        paths.extend(list(folder)?);
+    }
     paths.retain(|path| path.extension().is_some_and(|extension| extension == "json"));
     paths.sort();
     let mut table = String::from("&[\n");
@@ -17,5 +27,5 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         let name = path.file_name().unwrap_or_default();
         table += &format!("({name:?}, {:?}),\n", String::from_utf8_lossy(&fs::read(path)?));
     }
-    Ok(fs::write(Path::new(&env::var("OUT_DIR")?).join("shipped.rs"), table + "]")?)
+    Ok(fs::write(out.join("shipped.rs"), table + "]")?)
 }

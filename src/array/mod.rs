@@ -1,6 +1,7 @@
 //! Arrays, their development from starting rows, and the verifier.
 
 pub mod develop;
+pub mod isomorphism;
 mod pair_counts;
 pub mod verify;
 
@@ -67,6 +68,21 @@ impl Array {
         let largest = entries.iter().copied().max().unwrap_or(0);
         ensure!(usize::from(largest) < n, Input, "symbol {largest} is not below n = {n}");
         Ok(Array { columns: k, symbols: n, entries })
+    }
+
+    /// The number of columns, k.
+    pub fn columns(&self) -> usize {
+        self.columns
+    }
+
+    /// The number of symbols, n.
+    pub fn symbols(&self) -> usize {
+        self.symbols
+    }
+
+    /// The entries of one column, from the top. It is empty if there is no such column.
+    pub fn column(&self, column: usize) -> impl Iterator<Item = Symbol> {
+        self.rows().filter_map(move |row| row.get(column).copied())
     }
 
     /// The rows, in order.

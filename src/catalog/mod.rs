@@ -1,6 +1,7 @@
 //! The catalog: a folder with one JSON file for each verified array, and the logs of searches.
 
 pub mod choice;
+pub mod classes;
 pub mod entry;
 pub mod files;
 pub mod log;
@@ -11,6 +12,7 @@ pub mod status;
 use crate::error::{Error, Result, ensure};
 use crate::parameters::Quadruple;
 use entry::{CheckedEntry, Entry};
+use itertools::Itertools;
 use std::path::{Path, PathBuf};
 
 /// The entries of `results/` when the program was built, as file name and text.
@@ -70,6 +72,48 @@ impl Catalog {
         probe.map_err(Error::io("write to the catalog", &self.folder))
     }
 
+    /// The subfolders `n2`, `n3`, … of a catalog that is arranged by n.
+    fn subfolders(&self) -> Result<Vec<PathBuf>> {
+        let is_numbered = |path: &PathBuf| {
+            path.file_name().and_then(|name| name.to_str()?[1..].parse::<u64>().ok()).is_some()
+                && path.is_dir()
+        };
+        Ok(files::list(&self.folder, "n", "")?.into_iter().filter(is_numbered).collect())
+    }
+
+    /// The entries whose names start with `prefix`, in the folder and in its subfolders.
+    fn entry_files(&self, prefix: &str) -> Result<Vec<PathBuf>> {
+        let folders = std::iter::once(self.folder.clone()).chain(self.subfolders()?);
+        folders.map(|folder| files::list(&folder, prefix, ".json")).flatten_ok().collect()
+    }
+
+    /// Moves each sound entry into the subfolder for its n, and returns how many were moved. New
+    /// entries then go there too.
+    pub fn arrange(&self) -> Result<usize> {
+        let listing = Catalog::new(Some(&self.folder)).read("")?;
+        let loose = listing
+            .entries
+            .iter()
+            .filter(|stored| stored.path.parent() == Some(&self.folder))
+            .collect_vec();
+        for Stored { entry, path, .. } in &loose {
+            let (folder, text) =
+                (self.folder.join(format!("n{}", entry.quadruple().n())), files::read(path)?);
+            files::create_folder(&folder).map_err(Error::io("create", &folder))?;
+            let new_path = folder.join(path.file_name().unwrap_or_default());
+            let is_there = files::create(&new_path, &text)? || files::read(&new_path)? == text;
+            ensure!(
+                is_there,
+                Input,
+                "{} is taken by another file; {} stays",
+                new_path.display(),
+                path.display()
+            );
+            std::fs::remove_file(path).map_err(Error::io("move", path))?;
+        }
+        Ok(loose.len())
+    }
+
     /// Parses the files whose names start with `prefix`.
     pub fn read(&self, prefix: &str) -> Result<Listing> {
         let mut listing = Listing::default();
@@ -85,7 +129,7 @@ impl Catalog {
                 Err(error) => listing.problems.push(error.about(&path)),
             }
         };
-        for path in files::list(&self.folder, prefix, ".json")? {
+        for path in self.entry_files(prefix)? {
             let text = files::read(&path);
             shipped.retain(|known| !text.as_ref().is_ok_and(|text| text == known.1));
             take(path, text);
@@ -120,11 +164,18 @@ impl Catalog {
     }
 
     fn archive_text(&self, entry: &CheckedEntry, text: &str) -> Result<Archived> {
-        files::create_folder(&self.folder).map_err(Error::io("create", &self.folder))?;
+        let is_loose =
+            self.subfolders()?.is_empty() || self.folder.join(entry.file_stem() + ".json").exists();
+        let folder = if is_loose {
+            self.folder.clone()
+        } else {
+            self.folder.join(format!("n{}", entry.quadruple().n()))
+        };
+        files::create_folder(&folder).map_err(Error::io("create", &folder))?;
         let mut copy = 1;
         loop {
             let suffix = if copy == 1 { String::new() } else { format!("-{copy}") };
-            let path = self.folder.join(format!("{}{suffix}.json", entry.file_stem()));
+            let path = folder.join(format!("{}{suffix}.json", entry.file_stem()));
             if path.symlink_metadata().is_err() && files::create(&path, text)? {
                 return Ok(Archived { path, is_new: true });
             }
@@ -146,7 +197,7 @@ impl Catalog {
     pub fn merge(&self, others: &[Catalog]) -> Result<(Vec<PathBuf>, Vec<Error>)> {
         let (mut texts, mut added, mut problems) = (Vec::new(), Vec::new(), Vec::new());
         for other in others {
-            for path in files::list(&other.folder, "", ".json")? {
+            for path in other.entry_files("")? {
                 match files::read(&path) {
                     Ok(text) => texts.push((text, path)),
                     Err(error) => problems.push(error.about(&path)),

@@ -4,6 +4,7 @@ mod arguments;
 mod batch;
 mod bound;
 mod catalog;
+mod classes;
 mod construct;
 mod feasible;
 mod formula;
@@ -55,6 +56,7 @@ enum Command {
     Construct(construct::Construct),
     Batch(batch::BatchCommand),
     Verify(verify::Verify),
+    Classes(classes::Classes),
     DeleteColumns(verify::DeleteColumns),
     Bound(bound::Bound),
     Catalog(catalog::CatalogCommand),
@@ -79,6 +81,7 @@ impl Command {
             Command::Batch(command) => command.run(),
             Command::Verify(command) => command.run(),
             Command::DeleteColumns(command) => command.run(),
+            Command::Classes(command) => command.run(),
             Command::Bound(command) => command.run(),
             Command::Catalog(command) => command.run(),
             Command::Symmetries(command) => command.run(),

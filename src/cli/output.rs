@@ -2,7 +2,7 @@
 
 use crate::array::develop::Development;
 use crate::array::verify::Verified;
-use crate::catalog::{Archived, files};
+use crate::catalog::{Archived, Catalog, classes::Novelty, files};
 use crate::error::{Error, Result, ensure};
 use crate::formats::write::{Format, paper_symbol, write_array};
 use crate::parameters::Quadruple;
@@ -155,6 +155,26 @@ impl Output {
 
 pub fn big_number(value: &BigUint) -> Value {
     value.to_string().parse().map_or(Value::Null, Value::Number)
+}
+
+/// A number that is given in decimal.
+pub fn count(digits: &str) -> Value {
+    digits.parse().map_or(Value::Null, |value| big_number(&value))
+}
+
+/// Says whether an archived array is isomorphic to another entry: a line, and fields.
+pub fn novelty(
+    catalog: &Catalog,
+    array: &Verified,
+    archived: &Archived,
+) -> (Option<String>, Value) {
+    const TIME: std::time::Duration = std::time::Duration::from_secs(5);
+    let (line, like, is_new) = match catalog.novelty(array, &archived.path, TIME) {
+        Novelty::New => (None, None, Some(archived.is_new)),
+        Novelty::IsomorphicTo(path) => (Some(format!("It is isomorphic to {}", path.display())), Some(path.display().to_string()), Some(false)),
+        Novelty::Unknown => (Some("Whether it is isomorphic to another entry was not decided in time; `classes` can take longer.".into()), None, None),
+    };
+    (line, json!({"isomorphic_to": like, "new_class": is_new}))
 }
 
 /// The fields that every object has, followed by `more`.

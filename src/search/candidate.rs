@@ -12,6 +12,7 @@ const FIRST_LONG_SLICE: u64 = 1 << 23;
 /// below the expected work, up to about half a second.
 const LIFT_PROBE_LEAD: f64 = 6.0;
 const LONGEST_LIFT_PROBE: u64 = 1 << 27;
+const MOST_LIFT_SUSPICION: f64 = 5.0;
 /// About a minute. Meets gain nothing from longer slices once their tables are full.
 const LONGEST_SLICE: u64 = 1 << 34;
 pub const ENDLESS_SLICE: u64 = 1 << 56;
@@ -79,8 +80,9 @@ impl Candidate {
         // On a plan that a walk settles in less, one slice of `lift` would be wasted.
         let is_easy =
             Outlook::new(&estimate, Approach::Walk).work < (FIRST_LONG_SLICE as f64).log2();
-        let is_worth =
-            |approach: Approach| approach != Approach::Lift || approaches.len() == 1 || !is_easy;
+        let is_worth = |approach: Approach| {
+            approach != Approach::Lift || !approaches.contains(&Approach::Walk) || !is_easy
+        };
         let arm = |&approach: &Approach| Arm {
             approach,
             outlook: outlook(approach),
@@ -111,8 +113,14 @@ impl Candidate {
         // What has stalled one engine is most likely an obstruction, and so concerns them all.
         let suspicion =
             self.arms.iter().map(|arm| arm.outlook.suspicion(arm.stalled)).fold(0.0, f64::max);
+        // Walks also stall where good outlines are merely rare, which `lift` can bear.
+        let suspicion = |arm: &Arm| match (arm.approach, arm.view) {
+            (Approach::Lift, Some(_)) => 0.0,
+            (Approach::Lift, None) => suspicion.min(MOST_LIFT_SUSPICION),
+            _ => suspicion,
+        };
         let key = |arm: &Arm| {
-            suspicion
+            suspicion(arm)
                 + match focus {
                     Some(_) => arm.outlook.focused_key(arm.spent),
                     None => arm.outlook.key(arm.spent, arm.slice(setup)),

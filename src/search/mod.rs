@@ -2,6 +2,7 @@
 
 mod candidate;
 mod entry;
+pub mod exhaustive;
 mod find;
 pub mod history;
 mod messages;

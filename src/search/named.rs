@@ -1,17 +1,11 @@
 //! A group or plan that is asked for by name.
 
-use super::history::{History, PlanRecord};
+use super::Scope;
 use super::survey::structure;
-use super::{Find, Outcome, Refutation, Scope, SearchOptions, Statistics, Summary, searchable};
-use crate::engines::{Attempt, Stop, sat};
 use crate::error::{Error, Result, ensure};
-use crate::parameters::Quadruple;
 use crate::symmetry::{Target, cycles, group::Group};
 use crate::system::{System, model::GroupModel};
 use itertools::Itertools;
-use std::io::Write;
-use std::sync::atomic::AtomicBool;
-use std::time::Instant;
 
 /// The groups that a name and a text of generators stand for, each with its plans that are meant.
 /// With generators, the name may be a plan's label alone. Neither gives no group.
@@ -104,40 +98,4 @@ pub fn with_system<T>(
 ) -> Result<T> {
     let (group, scope) = resolve_one(&target, name, generators)?;
     with_plan(&target, &group, &scope, action)
-}
-
-/// Solves one plan with varisat, which writes a DRAT proof as it goes.
-pub fn prove(
-    quadruple: Quadruple,
-    options: &SearchOptions,
-    proof: &mut dyn Write,
-    interrupt: &AtomicBool,
-) -> Result<Summary> {
-    let started = Instant::now();
-    let stop = Stop { flags: [Some(interrupt), None], deadline: started.checked_add(options.time) };
-    with_system(
-        searchable(quadruple)?,
-        options.symmetry.as_deref(),
-        options.group.as_deref(),
-        |system| {
-            let (plan, mut history) = (system.name(), History::default());
-            let mut statistics =
-                Statistics { groups: 1, plans: 1, plans_tried: 1, ..Statistics::default() };
-            let outcome = match sat::prove(system, proof, stop)? {
-                Attempt::Solved(solution) => {
-                    Outcome::Found(Box::new(Find::new(system, &solution, "sat")?))
-                }
-                Attempt::Unfinished | Attempt::NoPattern | Attempt::GaveUp => Outcome::OutOfTime,
-                Attempt::Refuted(evidence, reason) => {
-                    statistics.refuted_by_solver = 1;
-                    history.record(
-                        plan.clone(),
-                        PlanRecord { refuted_by: Some(evidence), ..PlanRecord::default() },
-                    );
-                    Outcome::Refuted(Refutation { plan, evidence, reason })
-                }
-            };
-            Ok(Summary { outcome, statistics, history, elapsed: started.elapsed() })
-        },
-    )
 }

@@ -8,7 +8,7 @@ use super::{Context, named};
 use crate::engines::design::DesignSearch;
 use crate::engines::lift::Lift;
 use crate::engines::local::Local;
-use crate::engines::sat::{Varisat, external::External};
+use crate::engines::sat::{Varisat, cubes::Cubes, external::External};
 use crate::engines::{Approach, Solver};
 use crate::error::{Error, Result, ensure};
 use crate::symmetry::group::Group;
@@ -36,7 +36,7 @@ pub fn solvers(options: &SearchOptions, searches: usize) -> Result<Vec<Box<dyn S
         (Engine::Meet | Engine::Design, None) => vec![meet],
         (Engine::Lift, None) => vec![Box::new(Lift)],
         (Engine::Local, None) => vec![Box::new(Local { meet_memory: None })],
-        (Engine::Sat, None) => vec![Box::new(Varisat)],
+        (Engine::Sat, None) => vec![Box::new(Cubes), Box::new(Varisat)],
     })
 }
 

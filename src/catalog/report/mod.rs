@@ -1,5 +1,7 @@
 //! The existence table and map, and pictures of arrays.
 
+pub mod example;
+pub mod gap;
 pub mod map;
 pub mod picture;
 pub mod table;

@@ -4,7 +4,7 @@ use super::worst;
 use crate::array::verify::verify;
 use crate::catalog::Catalog;
 use crate::catalog::entry::{CheckedEntry, Provenance};
-use crate::cli::output::{archived_line, array_line, array_object, say};
+use crate::cli::output::{archived_line, array_line, array_object, extended, novelty, say};
 use crate::cli::{Exit, arguments::Reading};
 use crate::error::Result;
 use serde_json::json;
@@ -26,17 +26,19 @@ pub fn add(
         match table
             .take_array()
             .and_then(verify)
-            .and_then(|array| CheckedEntry::new(&array, None, provenance))
+            .and_then(|array| Ok((CheckedEntry::new(&array, None, provenance)?, array)))
         {
-            Ok(entry) => {
+            Ok((entry, array)) => {
                 let archived = catalog.archive(&entry)?;
+                let (line, more) = novelty(catalog, &array, &archived);
                 let fields = json!({"digest": entry.digest, "entry": archived.path.display().to_string(), "new": archived.is_new, "notes": table.all_notes()});
                 say(match json {
-                    true => array_object(entry.quadruple(), fields).to_string(),
+                    true => array_object(entry.quadruple(), extended(fields, more)).to_string(),
                     false => format!(
-                        "Verified: {}\n{}",
+                        "Verified: {}\n{}{}",
                         array_line(entry.quadruple()),
-                        archived_line(&archived)
+                        archived_line(&archived),
+                        line.map(|line| format!("\n{line}")).unwrap_or_default()
                     ),
                 })?;
             }

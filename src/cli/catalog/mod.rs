@@ -5,7 +5,7 @@ mod pages;
 mod selection;
 mod view;
 
-use super::arguments::{CatalogFolder, Reading};
+use super::arguments::{CatalogFolder, Reading, duration};
 use super::output::{Output, array_line, say};
 use super::{Exit, report};
 use crate::catalog::Catalog;
@@ -14,7 +14,8 @@ use add::add;
 use pages::write_report;
 use selection::Selection;
 use std::path::PathBuf;
-use view::{entry_object, list, show};
+use std::time::Duration;
+use view::{Show, entry_object, list};
 
 /// List, show, export, check, add to, merge and report on a catalog
 #[derive(clap::Args)]
@@ -31,6 +32,9 @@ enum Action {
     /// List the arrays, smallest first
     #[command(after_help = "Example:\n  basic-oa catalog list --json")]
     List {
+        /// The most time for the classes that `classify` has not saved
+        #[arg(long, default_value = "5s", value_parser = duration)]
+        time: Duration,
         /// Print one JSON object a line
         #[arg(long)]
         json: bool,
@@ -39,19 +43,7 @@ enum Action {
     #[command(
         after_help = "Example:\n  basic-oa catalog show -k 11 -n 5 --latex --svg picture.svg"
     )]
-    Show {
-        #[command(flatten)]
-        selection: Selection,
-        /// Print the starting rows as LaTeX too
-        #[arg(long)]
-        latex: bool,
-        /// Draw the array as a grid of colours, with its orbits marked
-        #[arg(long, value_name = "FILE")]
-        svg: Option<PathBuf>,
-        /// Print one JSON object
-        #[arg(long)]
-        json: bool,
-    },
+    Show(Show),
     /// Rebuild, verify and write an array
     #[command(after_help = "Example:\n  basic-oa catalog export -k 11 -n 5 --output oa.csv")]
     Export {
@@ -63,6 +55,16 @@ enum Action {
     /// Rebuild and verify every entry, and name each bad file
     #[command(after_help = "Example:\n  basic-oa catalog check")]
     Check,
+    /// Compute the isomorphism class and the group order of every entry, and save them
+    #[command(after_help = "Example:\n  basic-oa catalog classify --catalog my-catalog")]
+    Classify {
+        /// The most time for one array
+        #[arg(long, default_value = "60s", value_parser = duration)]
+        time: Duration,
+    },
+    /// Move the entries into a subfolder for each n; new ones then go there too
+    #[command(after_help = "Example:\n  basic-oa catalog arrange --catalog my-catalog")]
+    Arrange,
     /// Verify the arrays in a file, relabel the repeated row to zeros, and archive them
     #[command(
         after_help = "Example:\n  basic-oa catalog add oa.txt --source 'Colbourn, Stinson and Veitch'"
@@ -86,7 +88,7 @@ enum Action {
         #[arg(required = true, value_name = "DIR")]
         folders: Vec<PathBuf>,
     },
-    /// Write the existence table (README.md, table.tex) and its map (map.svg)
+    /// Write the existence table (README.md, table.tex), its map (map.svg) and all examples (catalog.tex)
     #[command(after_help = "Example:\n  basic-oa catalog report --output tables")]
     Report {
         /// The folder to write to [default: the catalog]
@@ -99,10 +101,11 @@ impl CatalogCommand {
     pub fn run(self) -> Result<Exit> {
         let catalog = self.catalog.open();
         match self.action {
-            Action::List { json } => list(&catalog.existing()?, json),
-            Action::Show { selection, latex, svg, json } => {
-                show(&selection.find(&catalog.existing()?)?, latex, svg.as_deref(), json)
-            }
+            Action::List { json, time } => list(&catalog.existing()?, time, json),
+            Action::Classify { time } => classify(&catalog.existing()?, time),
+            Action::Arrange => say(format!("{} entries moved.", catalog.existing()?.arrange()?))
+                .map(|()| Exit::Done),
+            Action::Show(show) => show.run(&catalog.existing()?),
             Action::Export { selection, output } => {
                 let ((stored, array), output) =
                     (selection.find(&catalog.existing()?)?, output.or_stdout());
@@ -140,6 +143,17 @@ impl CatalogCommand {
 
 fn worst(problems: &[Error]) -> Exit {
     problems.iter().map(report).max().unwrap_or(Exit::Done)
+}
+
+fn classify(catalog: &Catalog, time: Duration) -> Result<Exit> {
+    let (mut listing, mut known) = (catalog.read("")?, catalog.known_classes());
+    for stored in &listing.entries {
+        listing
+            .problems
+            .extend(known.of(&stored.entry, time).err().map(|error| error.about(&stored.path)));
+    }
+    say(format!("Wrote {}", catalog.save_classes(&known, &listing.entries)?.display()))?;
+    Ok(worst(&listing.problems))
 }
 
 fn check(catalog: &Catalog) -> Result<Exit> {

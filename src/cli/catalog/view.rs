@@ -1,39 +1,48 @@
 //! `catalog list` and `catalog show`
 
-use super::worst;
-use crate::array::verify::Verified;
-use crate::catalog::{Catalog, Stored, report::picture::picture};
-use crate::cli::Exit;
+use super::{selection::Selection, worst};
+use crate::catalog::report::{example, gap, picture::picture};
+use crate::catalog::{Catalog, Stored};
 use crate::cli::output::{
-    array_line, array_object, development_text, is_stdout, note, one_line, say, write_to,
+    array_line, array_object, count, development_text, extended, is_stdout, note, one_line, say,
+    write_to,
 };
+use crate::cli::{Exit, arguments::duration};
 use crate::constructions::recipe::Source;
-use crate::error::{Error, Result};
-use crate::formats::write::latex_starting_rows;
+use crate::error::Result;
 use serde_json::{Value, json};
-use std::path::Path;
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+/// Both are null if the class is not known.
+fn class_fields(class: Option<&(String, String)>) -> Value {
+    json!({"class": class.map(|(class, _)| class), "automorphisms": class.map(|(_, order)| count(order))})
+}
 
 pub fn entry_object(Stored { entry, path, .. }: &Stored) -> Value {
     let fields = json!({"method": entry.provenance.method, "digest": entry.digest, "entry": path.display().to_string(), "provenance": entry.provenance});
     array_object(entry.quadruple(), fields)
 }
 
-pub fn list(catalog: &Catalog, json: bool) -> Result<Exit> {
-    let listing = catalog.confirmed("", |_| true)?;
+pub fn list(catalog: &Catalog, time: Duration, json: bool) -> Result<Exit> {
+    let (listing, mut known, started) =
+        (catalog.confirmed("", |_| true)?, catalog.known_classes(), Instant::now());
     if !json {
         say(format!(
-            "{:>5} {:>3} {:>7} {:>6} {:>8}  {:<22}  {:<12}  method",
-            "k", "n", "lambda", "m", "rows", "quality", "digest"
+            "{:>5} {:>3} {:>7} {:>6} {:>8}  {:<22}  {:<12}  {:<15} {:>13}  method",
+            "k", "n", "lambda", "m", "rows", "quality", "digest", "class", "automorphisms"
         ))?;
     }
     for stored in &listing.entries {
         let (q, entry) = (stored.entry.quadruple(), &stored.entry);
         let (quality, digest, method) =
             (q.quality(), &entry.digest[..12], one_line(&entry.provenance.method));
+        let class = known.of(entry, time.saturating_sub(started.elapsed())).ok();
+        let (short, order) = class.map_or(("?", "?"), |(class, order)| (&class[..15], order));
         say(match json {
-            true => entry_object(stored).to_string(),
+            true => extended(entry_object(stored), class_fields(class)).to_string(),
             false => format!(
-                "{:>5} {:>3} {:>7} {:>6} {:>8}  {quality:<22}  {digest}  {method}",
+                "{:>5} {:>3} {:>7} {:>6} {:>8}  {quality:<22}  {digest}  {short:<15} {order:>13}  {method}",
                 q.k(),
                 q.n(),
                 q.lambda(),
@@ -45,59 +54,80 @@ pub fn list(catalog: &Catalog, json: bool) -> Result<Exit> {
     Ok(worst(&listing.problems))
 }
 
-pub fn show(
-    (stored, array): &(Stored, Verified),
+#[derive(clap::Args)]
+pub struct Show {
+    #[command(flatten)]
+    selection: Selection,
+    /// Print a self-contained example for a paper, in LaTeX
+    #[arg(long)]
     latex: bool,
-    svg: Option<&Path>,
+    /// Print a GAP program that rebuilds the array and checks it
+    #[arg(long, conflicts_with_all = ["latex", "json"])]
+    gap: bool,
+    /// Draw the array as a grid of colours, with its orbits marked
+    #[arg(long, value_name = "FILE")]
+    svg: Option<PathBuf>,
+    /// The most time for its class, if `classify` has not saved it
+    #[arg(long, default_value = "10s", value_parser = duration)]
+    time: Duration,
+    /// Print one JSON object
+    #[arg(long)]
     json: bool,
-) -> Result<Exit> {
-    let (entry, quadruple) = (&stored.entry, array.quadruple());
+}
+
+impl Show {
+    pub fn run(self, catalog: &Catalog) -> Result<Exit> {
+        let (stored, array) = self.selection.find(catalog)?;
+        let class = || catalog.known_classes().of(&stored.entry, self.time).ok().cloned();
+        let text = match () {
+            _ if self.json => {
+                extended(entry_object(&stored), class_fields(class().as_ref())).to_string()
+            }
+            _ if self.latex => example::latex(&stored.entry)?,
+            _ if self.gap => gap::program(&stored.entry, &array)?,
+            _ => description(&stored, class()),
+        };
+        if let Some(path) = &self.svg {
+            let picture = picture(&stored.entry, &array)?;
+            write_to(path, |out| Ok(out.write_all(picture.as_bytes())?))?;
+        }
+        if self.svg.as_deref().is_some_and(is_stdout) {
+            note(text)
+        } else {
+            say(text.trim_end())?
+        }
+        Ok(Exit::Done)
+    }
+}
+
+/// Where an entry came from, and how it is rebuilt.
+fn description(Stored { entry, path, .. }: &Stored, class: Option<(String, String)>) -> String {
+    let (quadruple, provenance) = (entry.quadruple(), json!(entry.provenance));
     let mut lines = vec![
         format!("Verified: {}", array_line(quadruple)),
-        format!("entry: {}", stored.path.display()),
+        format!("entry: {}", path.display()),
         format!("digest: {}", entry.digest),
     ];
-    let provenance = json!(entry.provenance);
+    lines.push(
+        class.map_or("class: not known within the time and the limits".into(), |(class, order)| {
+            format!("class: {class}\nautomorphisms: {order}")
+        }),
+    );
     let fields = provenance.as_object().into_iter().flatten();
     lines.extend(fields.map(|(name, value)| {
         format!("{name}: {}", value.as_str().map_or(value.to_string(), one_line))
     }));
-    match &entry.array {
+    lines.push(match &entry.array {
         Source::Development(development) => {
-            lines.push(development_text(
-                development,
-                entry.provenance.plan.as_deref(),
-                quadruple.n() as usize,
-            ));
-            lines.extend(
-                latex.then(|| {
-                    latex_starting_rows(&development.starting_rows).trim_end().to_string()
-                }),
-            );
+            development_text(development, entry.provenance.plan.as_deref(), quadruple.n() as usize)
         }
-        _ if latex => {
-            return Err(Error::Input(
-                "this array has no starting rows; `catalog export --format latex` writes all of it"
-                    .into(),
-            ));
-        }
-        Source::Recipe(recipe) => lines.push(format!("Built by {recipe}.")),
-        Source::Rows(_) => lines.push("Stored row by row.".into()),
-    }
+        Source::Recipe(recipe) => format!("Built by {recipe}."),
+        Source::Rows(_) => "Stored row by row.".into(),
+    });
     lines.extend(
         entry
             .built_columns
             .map(|columns| format!("Keep the first {} of the {columns} columns.", quadruple.k())),
     );
-    if let Some(path) = svg {
-        let picture = picture(entry, array)?;
-        write_to(path, |out| Ok(out.write_all(picture.as_bytes())?))?;
-    }
-    let text = if json { entry_object(stored).to_string() } else { lines.join("\n") };
-    if svg.is_some_and(is_stdout) {
-        note(text)
-    } else {
-        say(text)?
-    }
-    Ok(Exit::Done)
+    lines.join("\n")
 }

@@ -15,6 +15,7 @@ use crate::error::{Result, ensure};
 use crate::symmetry::partitions::{Partition, minimal_blocks};
 use crate::system::System;
 use itertools::Itertools;
+pub use prospect::{Conqueror, Cube};
 use prospect::{Prospect, Tools};
 use view::View;
 
@@ -31,7 +32,7 @@ const PROBING_SHARE: u64 = 4;
 pub struct Lift;
 
 /// The views that are cheap to build beside the work at hand, finest first.
-fn prospects(system: &System, budget: &mut Budget) -> Vec<Prospect> {
+fn prospects(system: &System, has_conqueror: bool, budget: &mut Budget) -> Vec<Prospect> {
     let (group, symmetries) = (system.group, view::symmetries(system));
     let normal = system.model.partitions().iter().rev().cloned();
     let partitions =
@@ -49,7 +50,15 @@ fn prospects(system: &System, budget: &mut Budget) -> Vec<Prospect> {
     let affordable = affordable.take(1 + MAX_VIEWS).collect_vec();
     // The first view has no quotient. It is a plain meet in the middle, for want of a better.
     let skipped = usize::from(affordable.len() > 1);
-    affordable.into_iter().skip(skipped).map(prospect).collect()
+    let mut prospects = affordable.into_iter().skip(skipped).map(prospect).collect_vec();
+    if has_conqueror {
+        // Its lifts would be single rows, which the joins had solved alone. The coarsest view in its
+        // place leaves all the symbols to the conqueror.
+        prospects.retain(|prospect| prospect.number > 0);
+        let whole = view::levels(system, &Partition::joining(group, []).of_columns(group));
+        prospects.push(Prospect::new(usize::MAX, View::new(system, &whole, &symmetries)));
+    }
+    prospects
 }
 
 impl Solver for Lift {
@@ -77,50 +86,59 @@ impl Solver for Lift {
     }
 
     fn solve(&self, system: &System, seed: u64, budget: &mut Budget) -> Result<Attempt> {
-        self.check_limits(system)?;
-        let (mut random, mut tools, mut prospects) =
-            (Random::new(seed), Tools::default(), prospects(system, budget));
-        let (favourite, whole) = (budget.harvest.view, budget.left());
-        let share =
-            PROBING_SHARE * prospects.len() as u64 * if favourite.is_some() { 3 } else { 1 };
-        let probe = |prospect: &Prospect| {
-            1 + whole / if favourite == Some(prospect.number) { 2 } else { share }
-        };
-        // The solutions expected for a unit of work.
-        let symbol_cost = budget.symbol_cost;
-        let rate = |Prospect { harvest, work, .. }: &Prospect| {
-            harvest.candidates / (symbol_cost * harvest.remaining_share).exp2() / (1 + work) as f64
-        };
-        // While no view has had anything to lift, they all go on alike.
-        let rank =
-            |a: &Prospect, b: &Prospect| rate(a).total_cmp(&rate(b)).then(b.work.cmp(&a.work));
-        while budget.left() > 0 && !budget.stop.is_requested() {
-            let (index, work) =
-                match prospects.iter().position(|prospect| prospect.work < probe(prospect)) {
-                    Some(unprobed) => (unprobed, probe(&prospects[unprobed]) / 2),
-                    None => (
-                        prospects.iter().position_max_by(|a, b| rank(a, b)).unwrap_or(0),
-                        budget.limit / 4,
-                    ),
-                };
-            if let Some(solution) =
-                prospects[index].advance(system, work, &mut tools, &mut random, budget)
-            {
-                return Ok(Attempt::Solved(solution));
-            }
-        }
-        let rates = prospects.iter().map(|prospect| format!("{:.1}", rate(prospect).log2()));
-        tracing::debug!(
-            "log2 of the solutions that each view promises for a unit of work: {}",
-            rates.format(", ")
-        );
-        let best = prospects.iter().max_by(|a, b| rank(a, b));
-        let scaled = |best: &Prospect| Harvest {
-            candidates: best.harvest.candidates * budget.used as f64 / best.work.max(1) as f64,
-            ..best.harvest
-        };
-        budget.harvest =
-            best.filter(|best| best.harvest.candidates > 0.0).map(scaled).unwrap_or_default();
-        Ok(Attempt::Unfinished)
+        solve(system, None, seed, budget)
     }
+}
+
+/// Probes the views, and goes on with the best. The last level is a join unless a conqueror is given.
+pub fn solve(
+    system: &System,
+    conqueror: Option<Conqueror>,
+    seed: u64,
+    budget: &mut Budget,
+) -> Result<Attempt> {
+    Lift.check_limits(system)?;
+    let (mut random, mut tools, mut prospects) =
+        (Random::new(seed), Tools::default(), prospects(system, conqueror.is_some(), budget));
+    tools.conqueror = conqueror;
+    let (favourite, whole) = (budget.harvest.view, budget.left());
+    let share = PROBING_SHARE * prospects.len() as u64 * if favourite.is_some() { 3 } else { 1 };
+    let probe = |prospect: &Prospect| {
+        1 + whole / if favourite == Some(prospect.number) { 2 } else { share }
+    };
+    // The solutions expected for a unit of work.
+    let symbol_cost = budget.symbol_cost;
+    let rate = |Prospect { harvest, work, .. }: &Prospect| {
+        harvest.candidates / (symbol_cost * harvest.remaining_share).exp2() / (1 + work) as f64
+    };
+    // While no view has had anything to lift, they all go on alike.
+    let rank = |a: &Prospect, b: &Prospect| rate(a).total_cmp(&rate(b)).then(b.work.cmp(&a.work));
+    while budget.left() > 0 && !budget.stop.is_requested() {
+        let (index, work) =
+            match prospects.iter().position(|prospect| prospect.work < probe(prospect)) {
+                Some(unprobed) => (unprobed, probe(&prospects[unprobed]) / 2),
+                None => (
+                    prospects.iter().position_max_by(|a, b| rank(a, b)).unwrap_or(0),
+                    budget.limit / 4,
+                ),
+            };
+        if let Some(solution) =
+            prospects[index].advance(system, work, &mut tools, &mut random, budget)
+        {
+            return Ok(Attempt::Solved(solution));
+        }
+    }
+    let rates = prospects.iter().map(|prospect| format!("{:.1}", rate(prospect).log2()));
+    tracing::debug!(
+        "log2 of the solutions that each view promises for a unit of work: {}",
+        rates.format(", ")
+    );
+    let best = prospects.iter().max_by(|a, b| rank(a, b));
+    let scaled = |best: &Prospect| Harvest {
+        candidates: best.harvest.candidates * budget.used as f64 / best.work.max(1) as f64,
+        ..best.harvest
+    };
+    budget.harvest =
+        best.filter(|best| best.harvest.candidates > 0.0).map(scaled).unwrap_or_default();
+    Ok(Attempt::Unfinished)
 }

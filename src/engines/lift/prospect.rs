@@ -22,9 +22,16 @@ const MOST_OUTLINE_BITS: f64 = 48.0;
 /// For each row, the keys of its bundles' outlines.
 type OutlineKeys = Vec<Vec<u64>>;
 
+/// For each row and bundle, the fillings that are left.
+pub type Cube<'a> = [Vec<&'a [Filling]>];
+/// Searches a cube, and adds its candidates to the budget's harvest as far as it gets.
+pub type Conqueror = fn(&System, &Cube, &mut Budget) -> Option<Solution>;
+
 /// Buffers that all views share.
 #[derive(Default)]
 pub struct Tools {
+    /// What searches the lifts of a pattern and counts, in place of a join.
+    pub conqueror: Option<Conqueror>,
     lister: Lister,
     joiner: Joiner,
 }
@@ -323,6 +330,15 @@ impl<'a> Lifter<'a> {
         let (most_sums, rows) = ((budget.limit / 3) as usize, counts.len());
         let (most, mut spans) = (most_sums.clamp(1, MAX_LIST), Vec::new());
         for (number, patterns) in self.patterns.places.chunks(rows).enumerate() {
+            if let Some(conquer) = tools.conqueror {
+                let cube = (0..rows)
+                    .map(|row| self.bundles(row, patterns[row], &counts[row], usize::MAX))
+                    .collect_vec();
+                match conquer(system, &cube, budget) {
+                    None if budget.left() > 0 => continue,
+                    solution => return solution,
+                }
+            }
             if number == 0 || self.pool.len() > 4 * MAX_LIST {
                 self.pool.clear();
                 self.known.iter_mut().for_each(|known| known.fill(None));

@@ -47,6 +47,17 @@ impl Cnf {
             .try_for_each(|clause| writeln!(out, "{}", clause.iter().chain(&[0]).format(" ")))
     }
 
+    /// A literal that is true exactly when one of these is.
+    pub fn any(&mut self, literals: &[Literal]) -> Literal {
+        if let [only] = literals {
+            return *only;
+        }
+        let any = self.variable();
+        literals.iter().for_each(|&literal| self.add([-literal, any]));
+        self.add(literals.iter().copied().chain([-any]));
+        any
+    }
+
     pub fn exactly_one(&mut self, literals: &[Literal]) {
         self.add(literals.iter().copied());
         for (index, &a) in literals.iter().enumerate() {

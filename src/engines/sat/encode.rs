@@ -8,8 +8,6 @@ use std::collections::{BTreeMap, HashMap};
 
 /// About 600 MB in varisat.
 pub const MAX_CLAUSES: usize = 4_000_000;
-/// How many of a row's images it is compared with.
-const MAX_IMAGES: usize = 64;
 
 /// A cell's variables: "holds ∞", then one for each finite choice. Exactly one is true.
 type CellVariables = Vec<Literal>;
@@ -111,7 +109,7 @@ impl Encoding {
     }
 
     /// The places of ∞ form a design of their own. This is implied, but a solver cannot see it.
-    fn add_pattern_equations(&mut self, system: &System) -> Result<()> {
+    pub(super) fn add_pattern_equations(&mut self, system: &System) -> Result<()> {
         let (pairs, target) = (&system.group.pairs, system.target);
 
         let depth = target.n - 1;
@@ -145,41 +143,6 @@ impl Encoding {
             }
         }
         self.add_sums(&sums, &totals)
-    }
-
-    /// A row may be replaced by its image under its stabiliser's normaliser, and rows with one
-    /// stabiliser may be reordered. So each row can be the greatest of its images, and the rows
-    /// can then be sorted.
-    fn break_symmetry(&mut self, system: &System) {
-        let group = system.group;
-        // The ∞'s come first, so that the order prunes patterns.
-        let word = |cells: &[CellVariables]| {
-            cells
-                .iter()
-                .map(|cell| cell[0])
-                .chain(cells.iter().flat_map(|cell| cell[1..].to_vec()))
-                .collect_vec()
-        };
-        for (position, (row, &index)) in system.rows.iter().zip(system.plan).enumerate() {
-            let own = word(&self.cells[position]);
-            let elements =
-                group.normaliser(&system.model.structure.stabilisers[index].generators, MAX_IMAGES);
-            for (&element, choices) in elements.iter().zip(row.choice_images(group, &elements)) {
-                let mut image = own.clone();
-                for column in 0..group.k {
-                    image[row.cell_of[column]] =
-                        own[row.cell_of[group.apply_to_column(element, column)]];
-                }
-                for (choice, moved) in choices.into_iter().enumerate() {
-                    image[row.cells.len() + choice] = own[row.cells.len() + moved];
-                }
-                self.cnf.lexicographic_at_least(own.iter().copied().zip(image));
-            }
-            if position > 0 && system.plan[position - 1] == index {
-                self.cnf
-                    .lexicographic_at_least(word(&self.cells[position - 1]).into_iter().zip(own));
-            }
-        }
     }
 
     /// The solution that a model's true literals spell, if it is one.
@@ -223,7 +186,7 @@ fn check_size(clauses: usize) -> Result<()> {
 }
 
 /// A variable that is true when some pair is, given that at most one first and one second are.
-fn any_pair(cnf: &mut Cnf, pairs: &[(Literal, Literal)]) -> Literal {
+pub(super) fn any_pair(cnf: &mut Cnf, pairs: &[(Literal, Literal)]) -> Literal {
     let any = cnf.variable();
     pairs.iter().for_each(|&(x, y)| cnf.add([-x, -y, any]));
     cnf.add(pairs.iter().map(|pair| pair.0).dedup().chain([-any]));

@@ -1,9 +1,12 @@
 //! Solving by SAT: the encoder, varisat in process, and any DIMACS solver outside it.
 
 pub mod cnf;
+pub mod cubes;
 pub mod dimacs;
 pub mod encode;
+pub mod enumerate;
 pub mod external;
+mod ordering;
 #[cfg(test)]
 mod tests;
 

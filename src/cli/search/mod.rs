@@ -1,26 +1,24 @@
 //! `search`
 
+mod announce;
+mod exhaustive;
+
 use super::arguments::{CatalogFolder, Effort, GroupFile, Parameters, Shape, duration};
-use super::output::{
-    Output, archived_line, array_line, array_object, check_writable, extended, find_text, note,
-    object, warn_of,
-};
+use super::output::{Output, extended, note, object, warn_of};
 use super::{Exit, construct, progress};
+use crate::catalog::Catalog;
 use crate::catalog::choice::{Preferences, choose};
-use crate::catalog::entry::CheckedEntry;
-use crate::catalog::{Catalog, files};
 use crate::error::{Error, Result};
-use crate::formats::write::latex_starting_rows;
 use crate::parameters::Quadruple;
 use crate::search::{
-    Context, Find, Outcome, SearchOptions, Statistics, Summary, least_possible_multiple, named,
-    search_in, searchable,
+    Context, Find, Outcome, SearchOptions, Statistics, Summary, least_possible_multiple, search_in,
+    searchable,
 };
 use crate::symmetry::Target;
+pub use announce::announce;
 use num_traits::ToPrimitive;
 use serde_json::{Value, json};
-use std::io::{BufWriter, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
@@ -30,7 +28,7 @@ const SHARE_BEFORE_FALLBACK: f64 = 0.7;
 /// Search for an array, verify it and archive it
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  basic-oa search -k 11 -n 5 --output oa.txt\n  basic-oa search -k 7 -n 3 --symmetry rotation --latex\n  basic-oa search -k 5 -n 3 --lambda 3\n  basic-oa search -k 22 -n 3 --least"
+    after_help = "Examples:\n  basic-oa search -k 11 -n 5 --output oa.txt\n  basic-oa search -k 7 -n 3 --symmetry rotation --latex\n  basic-oa search -k 5 -n 3 --lambda 3\n  basic-oa search -k 22 -n 3 --least\n  basic-oa search -k 5 -n 2 --all --symmetry none"
 )]
 pub struct Search {
     #[command(flatten)]
@@ -43,6 +41,9 @@ pub struct Search {
     /// Seek the least multiple of the basic lambda, until the time is up or none is smaller
     #[arg(long, conflicts_with_all = ["lambda", "proof"])]
     least: bool,
+    /// List by SAT one array for each isomorphism class that has the named symmetry
+    #[arg(long, conflicts_with_all = ["least", "fallback", "proof", "solver", "output", "format", "latex"])]
+    all: bool,
     /// When to give up
     #[arg(long, default_value = "60s", value_parser = duration)]
     time: Duration,
@@ -51,7 +52,7 @@ pub struct Search {
     /// If the search ends empty, take the least multiple that a search or a construction gives
     #[arg(long)]
     fallback: bool,
-    /// Solve the named plan with varisat, and if it has no solution write a checked DRAT proof
+    /// If the named plan has no solution, write a checked DRAT proof; for several plans, a folder of them
     #[arg(long, value_name = "FILE", conflicts_with = "solver")]
     proof: Option<PathBuf>,
     /// Print the starting rows as LaTeX too
@@ -88,8 +89,17 @@ impl Search {
         self.output.check()?;
         catalog.prepare_for_writing()?;
         let (quadruple, interrupt) = (target.quadruple, progress::interrupt_flag()?);
+        if self.all {
+            return exhaustive::list_all(
+                quadruple,
+                &options,
+                &catalog,
+                self.output.json,
+                &interrupt,
+            );
+        }
         let summary = match &self.proof {
-            Some(path) => prove(quadruple, &options, path, &interrupt)?,
+            Some(path) => exhaustive::prove(quadruple, &options, path, &interrupt)?,
             None => search_with_progress(
                 quadruple,
                 &options,
@@ -156,7 +166,7 @@ impl Search {
             Outcome::Refuted(refutation) => {
                 let proof = self.proof.as_ref().map(|path| {
                     format!(
-                        "\nThe DRAT proof is in {}; `encode` writes its formula.",
+                        "\nThe proof is in {}, in DRAT, for each formula that `encode` writes.",
                         path.display()
                     )
                 });
@@ -290,58 +300,4 @@ fn search_with_progress(
         ..Context::default()
     };
     search_in(quadruple, options, &context)
-}
-
-/// The file appears only if the proof is complete.
-fn prove(
-    quadruple: Quadruple,
-    options: &SearchOptions,
-    path: &Path,
-    interrupt: &AtomicBool,
-) -> Result<Summary> {
-    check_writable(path)?;
-    let failed = Error::io("write", path);
-    let mut draft = BufWriter::new(files::temporary_in(&std::env::temp_dir()).map_err(&failed)?);
-    let _bar = progress::countdown(options.time).with_prefix("proving");
-    let summary = named::prove(quadruple, options, &mut draft, interrupt)?;
-    draft.flush().map_err(&failed)?;
-    if matches!(summary.outcome, Outcome::Refuted(_)) {
-        let mut proof = draft.get_ref().reopen().map_err(&failed)?;
-        super::output::write_to(path, |out| Ok(std::io::copy(&mut proof, out).map(drop)?))?;
-    }
-    Ok(summary)
-}
-
-/// Archives, writes and prints a find. A failure of one of these does not stop the others.
-pub fn announce(
-    find: &Find,
-    run: Option<(&SearchOptions, Duration)>,
-    catalog: &Catalog,
-    output: &Output,
-    latex: bool,
-    more: Value,
-) -> Result<Exit> {
-    let quadruple = find.array.quadruple();
-    let archived = CheckedEntry::from_find(find, run).and_then(|entry| catalog.archive(&entry));
-    let effort = run.map(|(options, elapsed)| {
-        format!(", seed {}, {:.2} s", options.seed, elapsed.as_secs_f64())
-    });
-    let written = output.write(&find.array);
-    let mut lines = vec![
-        format!("Found and verified: {}", array_line(quadruple)),
-        format!("Plan {}{}", find.plan, effort.unwrap_or_default()),
-        find_text(find),
-    ];
-    lines.extend(
-        find.development().filter(|_| latex).map(|development| {
-            latex_starting_rows(&development.starting_rows).trim_end().to_string()
-        }),
-    );
-    lines.extend(archived.as_ref().ok().map(archived_line));
-    let fields = json!({
-        "status": "found", "method": "search", "engine": find.engine, "plan": find.plan, "starting_rows": find.starting_rows(), "multiple": quadruple.multiple(),
-        "digest": find.array.digest(), "entry": archived.as_ref().ok().map(|archived| archived.path.display().to_string()),
-    });
-    let reported = output.report(lines.join("\n"), array_object(quadruple, extended(fields, more)));
-    archived.and(written).and(reported).map(|()| Exit::Done)
 }

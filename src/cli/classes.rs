@@ -1,0 +1,125 @@
+//! `classes`
+
+use super::arguments::{Reading, duration};
+use super::output::{array_object, count, one_line, say};
+use super::{Exit, report};
+use crate::array::isomorphism::{Class, classify, isomorphism};
+use crate::array::{Array, verify::verify};
+use crate::error::{Error, Result};
+use crate::formats::read::table::Table;
+use crate::parameters::Quadruple;
+use itertools::Itertools;
+use serde_json::{Value, json};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+/// Tell arrays apart up to isomorphism, and count their automorphisms
+///
+/// Two arrays are isomorphic if rows, columns and the symbols within each column can be permuted to
+/// turn one into the other. They are exactly if their classes are equal.
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  basic-oa classes oa.txt oa.txt --map")]
+pub struct Classes {
+    /// Files in any usual layout, or - for stdin
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// For an array that is isomorphic to an earlier one, give the map from that one to it
+    #[arg(long)]
+    map: bool,
+    /// The most time for one array; past it the exit code is 3
+    #[arg(long, default_value = "60s", value_parser = duration)]
+    time: Duration,
+    #[command(flatten)]
+    reading: Reading,
+    /// Print one JSON object an array
+    #[arg(long)]
+    json: bool,
+}
+
+struct Classified {
+    name: String,
+    table: Table,
+    array: Array,
+    quadruple: Quadruple,
+    class: Class,
+}
+
+impl Classes {
+    pub fn run(self) -> Result<Exit> {
+        let (mut exit, mut earlier) = (Exit::Done, Vec::new());
+        for path in &self.files {
+            let tables = self.reading.tables(path).unwrap_or_else(|error| {
+                exit = exit.max(report(&error));
+                Vec::new()
+            });
+            for (name, mut table) in tables {
+                let classified = table.take_array().and_then(|array| {
+                    Ok((verify(array.clone())?.quadruple(), classify(&array, self.time)?, array))
+                });
+                match classified {
+                    Ok((quadruple, class, array)) => self
+                        .print(Classified { name, table, array, quadruple, class }, &mut earlier)?,
+                    Err(error) => exit = exit.max(report(&error.about(Path::new(&name)))),
+                }
+            }
+        }
+        Ok(exit)
+    }
+
+    /// Prints an array's class, and keeps the array if it is the first of that class.
+    fn print(&self, own: Classified, earlier: &mut Vec<Classified>) -> Result<()> {
+        let Class { digest, automorphisms, .. } = &own.class;
+        let like = earlier.iter().find(|other| other.class.digest == *digest);
+        let mut lines = vec![format!(
+            "{}: {}; class {digest}; {automorphisms} automorphisms",
+            own.name, own.quadruple
+        )];
+        let mut fields = json!({"file": own.name, "class": digest, "automorphisms": count(automorphisms), "isomorphic_to": like.map(|other| &other.name), "notes": own.table.all_notes()});
+        if let Some(other) = like {
+            let images = isomorphism((&other.array, &other.class), (&own.array, &own.class));
+            let images = images.ok_or_else(|| {
+                Error::Solver(format!(
+                    "internal error: the map from {} to {} fails",
+                    other.name, own.name
+                ))
+            })?;
+            lines.push(format!(
+                "  isomorphic to {}, by a map that was applied and checked",
+                other.name
+            ));
+            if self.map {
+                let (text, value) = map(&images, &other.table, &own.table, own.array.symbols());
+                lines.extend(text);
+                fields["map"] = value;
+            }
+        }
+        say(if self.json {
+            array_object(own.quadruple, fields).to_string()
+        } else {
+            lines.join("\n")
+        })?;
+        earlier.extend(like.is_none().then_some(own));
+        Ok(())
+    }
+}
+
+/// A map in the files' own symbols, with columns counted from 1: as lines, and as JSON.
+fn map(images: &[usize], from: &Table, to: &Table, n: usize) -> (Vec<String>, Value) {
+    let column = |(column, images): (usize, &[usize])| {
+        let symbols = from.labels[column]
+            .iter()
+            .zip(images)
+            .map(|(label, pair)| (label, &to.labels[pair / n][pair % n]))
+            .collect_vec();
+        let text =
+            symbols.iter().map(|(a, b)| format!("{} -> {}", one_line(a), one_line(b))).join(", ");
+        let symbols: serde_json::Map<_, _> =
+            symbols.into_iter().map(|(a, b)| (a.clone(), json!(b))).collect();
+        (
+            format!("  column {} -> {}: {text}", column + 1, images[0] / n + 1),
+            json!({"from": column + 1, "to": images[0] / n + 1, "symbols": symbols}),
+        )
+    };
+    let (lines, values): (Vec<_>, Vec<_>) = images.chunks(n).enumerate().map(column).unzip();
+    (lines, values.into())
+}
