@@ -21,6 +21,7 @@
 //! ```
 
 #![warn(missing_docs)]
+#![forbid(unsafe_code)]
 
 mod algebra;
 mod array;
@@ -31,6 +32,7 @@ mod constructions;
 mod engines;
 mod error;
 mod formats;
+mod library;
 mod paper;
 mod parameters;
 mod search;
@@ -38,8 +40,11 @@ mod symmetry;
 mod system;
 mod work;
 
+pub use array::develop::Development;
+pub use array::isomorphism::{Class, classify, isomorphism};
 pub use array::verify::{Verified, verify};
 pub use array::{Array, Symbol};
+pub use catalog::status::Status;
 #[doc(hidden)]
 pub use cli::run_command_line;
 pub use constructions::{Method, bibd::Bibd, construct};
@@ -47,6 +52,10 @@ pub use engines::Evidence;
 pub use error::{Error, Result};
 pub use formats::read::read_array;
 pub use formats::write::{Format, write_array};
+pub use library::bound::{Bound, bound};
+pub use library::catalog::{Catalog, CatalogEntry};
+pub use library::monitor::Monitor;
 pub use parameters::Quadruple;
 pub use parameters::enumerate::{Filter, basic_quadruples};
-pub use search::{Engine, Find, Outcome, Refutation, SearchOptions, search};
+pub use search::exhaustive::Census;
+pub use search::{Engine, Find, Outcome, Refutation, SearchOptions, Statistics, search};

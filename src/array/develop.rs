@@ -8,9 +8,11 @@ use std::collections::HashSet;
 
 /// Starting rows with the group that develops them.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Development {
     /// Permutations of the points, where column c with symbol x ≥ 1 is point c·(n−1) + x − 1.
     pub generators: Vec<Vec<u32>>,
+    /// Rows over 0..n−1, where 0 is the repeated symbol.
     pub starting_rows: Vec<Vec<Symbol>>,
     /// How many rows each starting row stands for. A shorter orbit is repeated to fill them.
     pub orbit_lengths: Vec<usize>,

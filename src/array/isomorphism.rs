@@ -122,6 +122,13 @@ fn mapped(array: &Array, images: &[usize]) -> Vec<Vec<Symbol>> {
 }
 
 /// An array's class, or [`Error::Undecided`] if that takes longer than `time`.
+///
+/// ```
+/// let plane = basic_oa::construct(4, 3, None)?.to_array()?;
+/// assert_eq!((plane.columns(), plane.symbols()), (4, 3));
+/// assert_eq!(basic_oa::classify(&plane, std::time::Duration::MAX)?.automorphisms, "432");
+/// # Ok::<(), basic_oa::Error>(())
+/// ```
 pub fn classify(array: &Array, time: Duration) -> Result<Class> {
     let started = Instant::now();
     classify_until(array, &|| started.elapsed() >= time)

@@ -1,7 +1,9 @@
 //! `batch`
 
 use super::arguments::{CatalogFolder, Effort, Ranges, duration};
-use super::output::{archived_line, array_line, array_object, find_text, note, object, say};
+use super::output::{
+    archived_line, array_line, array_object, find_text, note, object, say, say_either,
+};
 use super::{Exit, progress};
 use crate::batch::{Batch, Event, group_files::GroupFolder};
 use crate::error::Result;
@@ -67,7 +69,7 @@ impl BatchCommand {
         let (bar, found, next_line) =
             (progress::countdown(self.time), AtomicU64::new(0), AtomicU64::new(0));
         let print = |text: String, object: serde_json::Value| {
-            bar.suspend(|| say(if self.json { object.to_string() } else { text }))
+            bar.suspend(|| say_either(self.json, object, text))
         };
         let on_event = |event: Event| match event {
             Event::Visiting { quadruple, round, open } => {

@@ -2,9 +2,10 @@
 
 use super::Exit;
 use super::arguments::Shape;
-use super::output::{big_number, say};
+use super::output::say;
+use crate::cli::json::{big_number, json_line};
 use crate::error::Result;
-use crate::parameters::bounds::{Bounds, Fraction};
+use crate::parameters::bounds::{Bounds, Fraction, floor};
 use serde_json::json;
 
 /// Bound how often a row of an OA_lambda(k,n) can occur
@@ -29,17 +30,17 @@ impl Bound {
         let (alpha, alpha_bound) =
             bounds.alpha.as_ref().map(|(alpha, bound)| (*alpha, bound)).unzip();
         if self.json {
-            let field = |bound: &Fraction| json!({"exact": bound.to_string(), "floor": big_number(bound.floor().magnitude())});
+            let field = |bound: &Fraction| json!({"exact": bound.to_string(), "floor": big_number(&floor(bound))});
             let rows = u128::from(lambda) * u128::from(n * n);
-            say(json!({
-                "k": k, "n": n, "lambda": lambda, "m": max_m, "rows": rows, "max_m": max_m, "theorem": theorem, "alpha": alpha,
+            say(json_line(&json!({
+                "k": k, "n": n, "lambda": lambda, "m": max_m, "rows": big_number(&rows), "max_m": max_m, "theorem": theorem, "alpha": alpha,
                 "ratio_bound": field(&bounds.ratio), "divisible_bound": bounds.divisible.as_ref().map(field), "alpha_bound": alpha_bound.map(field),
-            }))?;
+            })))?;
             return Ok(Exit::Done);
         }
         let line = |bound: Option<&Fraction>| {
             bound.map_or("does not apply".into(), |bound| {
-                format!("m <= {bound}, so m <= {}", bound.floor())
+                format!("m <= {bound}, so m <= {}", floor(bound))
             })
         };
         say(format!("For a row that occurs m times in an OA_{lambda}({k},{n}):"))?;

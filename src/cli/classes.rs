@@ -1,10 +1,11 @@
 //! `classes`
 
 use super::arguments::{Reading, duration};
-use super::output::{array_object, count, one_line, say};
+use super::output::{array_object, one_line, say_either};
 use super::{Exit, report};
 use crate::array::isomorphism::{Class, classify, isomorphism};
 use crate::array::{Array, verify::verify};
+use crate::cli::json::big_number;
 use crate::error::{Error, Result};
 use crate::formats::read::table::Table;
 use crate::parameters::Quadruple;
@@ -74,7 +75,7 @@ impl Classes {
             "{}: {}; class {digest}; {automorphisms} automorphisms",
             own.name, own.quadruple
         )];
-        let mut fields = json!({"file": own.name, "class": digest, "automorphisms": count(automorphisms), "isomorphic_to": like.map(|other| &other.name), "notes": own.table.all_notes()});
+        let mut fields = json!({"file": own.name, "class": digest, "automorphisms": big_number(automorphisms), "isomorphic_to": like.map(|other| &other.name), "notes": own.table.all_notes()});
         if let Some(other) = like {
             let images = isomorphism((&other.array, &other.class), (&own.array, &own.class));
             let images = images.ok_or_else(|| {
@@ -93,11 +94,7 @@ impl Classes {
                 fields["map"] = value;
             }
         }
-        say(if self.json {
-            array_object(own.quadruple, fields).to_string()
-        } else {
-            lines.join("\n")
-        })?;
+        say_either(self.json, array_object(own.quadruple, fields), lines.join("\n"))?;
         earlier.extend(like.is_none().then_some(own));
         Ok(())
     }

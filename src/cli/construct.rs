@@ -2,13 +2,12 @@
 
 use super::Exit;
 use super::arguments::{CatalogFolder, Shape};
-use super::output::{
-    Output, archived_line, array_line, array_object, big_number, extended, note, warn_of,
-};
+use super::output::{Output, archived_line, array_line, array_object, extended, note, warn_of};
 use crate::algebra::numbers::with_commas;
 use crate::catalog::Catalog;
 use crate::catalog::choice::{Choice, Preferences, choose};
 use crate::catalog::spectrum::Origin;
+use crate::cli::json::big_number;
 use crate::constructions::hadamard::{Blueprint, Hadamard};
 use crate::constructions::{Method, Recipe};
 use crate::error::{Error, Result, ensure};

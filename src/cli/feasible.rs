@@ -2,9 +2,10 @@
 
 use super::Exit;
 use super::arguments::{CatalogFolder, Ranges};
-use super::output::{big_number, extended, note, object, one_line, say, warn_of};
+use super::output::{extended, note, object, one_line, say, say_either, warn_of};
 use crate::catalog::status::{Status, abbreviated};
 use crate::catalog::{Stored, spectrum::Spectrum};
+use crate::cli::json::big_number;
 use crate::error::Result;
 use crate::parameters::Quadruple;
 use crate::parameters::enumerate::list;
@@ -46,13 +47,13 @@ impl Feasible {
         for q in quadruples {
             let status = Status::of(q, &listing.entries);
             let (details, fields) = details(q, &status, &listing.entries)?;
-            say(match self.json {
-                true => extended(
+            say_either(
+                self.json,
+                extended(
                     object(q, json!({"basic": q.is_basic(), "status": status.word()})),
                     fields,
-                )
-                .to_string(),
-                false => format!(
+                ),
+                format!(
                     "{:>6} {:>4} {:>7} {:>4} {:>8}  {:<10}  {}",
                     q.k(),
                     q.n(),
@@ -62,7 +63,7 @@ impl Feasible {
                     status.word(),
                     details.join("; ")
                 ),
-            })?;
+            )?;
         }
         Ok(Exit::Done)
     }

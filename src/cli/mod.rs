@@ -8,6 +8,7 @@ mod classes;
 mod construct;
 mod feasible;
 mod formula;
+mod json;
 mod output;
 mod paper;
 mod progress;

@@ -2,7 +2,7 @@
 
 use super::Exit;
 use super::arguments::{GroupFile, Parameters};
-use super::output::{note, object, say};
+use super::output::{note, object, say, say_either};
 use crate::error::{Error, Result};
 use crate::search::{Scope, named, survey::structure};
 use crate::symmetry::plans::plan_label;
@@ -130,13 +130,14 @@ impl Symmetries {
                 "name": name, "order": order, "starting_rows": plan.len(), "equations": equations, "choices": choices, "slack": slack,
                 "status": status, "reason": refuted, "label": plan_label(&plan, &structure.stabilisers), "complete": is_complete,
             });
-            say(match self.json {
-                true => object(target.quadruple, fields).to_string(),
-                false => format!(
+            say_either(
+                self.json,
+                object(target.quadruple, fields),
+                format!(
                     "{order:>7} {:>5} {equations:>9} {choices:>7} {slack:>7}  {status:<8} {name}",
                     plan.len()
                 ),
-            })?;
+            )?;
         }
         Ok(())
     }

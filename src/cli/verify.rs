@@ -1,7 +1,7 @@
 //! `verify` and `delete-columns`
 
 use super::arguments::Reading;
-use super::output::{Output, array_line, array_object, one_line, say};
+use super::output::{Output, array_line, array_object, one_line, say_either};
 use super::{Exit, report};
 use crate::array::verify::{inspect, verify};
 use crate::constructions::hadamard::Hadamard;
@@ -40,12 +40,11 @@ impl Verify {
                 match judge(table) {
                     Ok((verdict, text, object)) => {
                         exit = exit.max(verdict);
-                        say(if self.json {
-                            super::output::extended(object, json!({"file": name, "notes": notes}))
-                                .to_string()
-                        } else {
-                            format!("{name}: {text}")
-                        })?;
+                        say_either(
+                            self.json,
+                            super::output::extended(object, json!({"file": name, "notes": notes})),
+                            format!("{name}: {text}"),
+                        )?;
                     }
                     Err(error) => exit = exit.max(report(&error.about(Path::new(&name)))),
                 }

@@ -7,7 +7,7 @@ use crate::array::verify::{Verified, verify};
 use crate::constructions::{Method, Recipe, bibd::Bibd, construct};
 use crate::error::{Error, Result};
 use crate::parameters::Quadruple;
-use crate::parameters::bounds::{Bounds, Fraction, alpha_bound};
+use crate::parameters::bounds::{Bounds, alpha_bound, floor, fraction};
 use crate::parameters::enumerate::{Filter, list};
 use crate::search::{Outcome, SearchOptions, search};
 use itertools::{Itertools, iproduct};
@@ -38,7 +38,7 @@ pub const CHECKS: &[Check] = &[
     }),
     ("Corollary 5.2", || {
         let agrees = |(s, n): (u64, u64)| {
-            alpha_bound(s * n, n, 1, s - 1) == Some(Fraction::new(n * n, s * n * (n - 1) + n))
+            alpha_bound(s * n, n, 1, s - 1) == Some(fraction(n * n, s * n * (n - 1) + n))
         };
         let count = iproduct!(2..22, 2..22).filter(|&case| agrees(case)).count();
         Ok((
@@ -158,7 +158,7 @@ fn one_column_deleted() -> Finding {
     for array in basic_arrays()? {
         let found = array.delete_columns(1)?.quadruple();
         holds &= Bounds::new(found.k(), found.n(), found.lambda())?.divisible
-            == Some(Fraction::new(found.m(), 1));
+            == Some(fraction(found.m(), 1));
     }
     Ok((
         holds,
@@ -210,7 +210,7 @@ fn impossible(lambda: u64, m: u64, max_m: u64, lead: &str) -> Finding {
     let bounds = Bounds::new(5, 3, lambda)?;
     let refusal = Quadruple::new(5, 3, lambda, m).err().map(|error| error.to_string());
     Ok((
-        bounds.ratio.floor() == m.into() && bounds.least().0 == max_m,
+        floor(&bounds.ratio) == m.into() && bounds.least().0 == max_m,
         format!("{lead}{}", refusal.unwrap_or_default()),
     ))
 }

@@ -3,39 +3,19 @@
 use super::{MAX_PARAMETER, check_shape};
 use crate::error::{Result, ensure};
 use num_bigint::BigInt;
-use num_integer::Integer;
+use num_rational::Ratio;
 use num_traits::{Signed, ToPrimitive};
-use std::fmt;
 
-/// An exact fraction with a positive denominator, in lowest terms.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Fraction(BigInt, BigInt);
+/// An exact fraction.
+pub type Fraction = Ratio<BigInt>;
 
-impl Fraction {
-    pub fn new(numerator: impl Into<BigInt>, denominator: impl Into<BigInt>) -> Fraction {
-        let (numerator, denominator): (BigInt, BigInt) = (numerator.into(), denominator.into());
-        let common = numerator.gcd(&denominator);
-        Fraction(numerator / &common, denominator / common)
-    }
-
-    /// Rounded down, and 0 if negative.
-    pub fn floor(&self) -> BigInt {
-        self.0.div_floor(&self.1).max(BigInt::ZERO)
-    }
-
-    fn is_below(&self, other: &Fraction) -> bool {
-        &self.0 * &other.1 < &other.0 * &self.1
-    }
+pub fn fraction(numerator: impl Into<BigInt>, denominator: impl Into<BigInt>) -> Fraction {
+    Ratio::new(numerator.into(), denominator.into())
 }
 
-impl fmt::Display for Fraction {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if self.1 == BigInt::from(1) {
-            write!(f, "{}", self.0)
-        } else {
-            write!(f, "{}/{}", self.0, self.1)
-        }
-    }
+/// The greatest m that a bound allows: it is rounded down, and is 0 if negative.
+pub fn floor(bound: &Fraction) -> BigInt {
+    bound.floor().to_integer().max(BigInt::ZERO)
 }
 
 /// The bounds on m for an OA_λ(k,n).
@@ -57,7 +37,7 @@ pub fn alpha_bound(k: u64, n: u64, lambda: impl Into<BigInt>, alpha: u64) -> Opt
         &k * (&k - 1) - 2 * &alpha * &k * n + &alpha * (&alpha + 1) * n * n
     };
     let denominator = quadratic(&BigInt::from(1));
-    denominator.is_positive().then(|| Fraction::new(lambda.into() * quadratic(&n), denominator))
+    denominator.is_positive().then(|| fraction(lambda.into() * quadratic(&n), denominator))
 }
 
 /// The α ≥ 1 for which Theorem 5.1 is strongest, with its bound.
@@ -66,7 +46,7 @@ pub fn best_alpha(k: u64, n: u64, lambda: &BigInt) -> Option<(u64, Fraction)> {
     let centre = (k - 1) / n;
     (centre.saturating_sub(1).max(1)..=centre + 1)
         .filter_map(|alpha| Some((alpha, alpha_bound(k, n, lambda.clone(), alpha)?)))
-        .reduce(|best, next| if next.1.is_below(&best.1) { next } else { best })
+        .reduce(|best, next| if next.1 < best.1 { next } else { best })
 }
 
 impl Bounds {
@@ -77,8 +57,8 @@ impl Bounds {
         let rows = BigInt::from(lambda) * n * n;
         Ok(Bounds {
             lambda,
-            ratio: Fraction::new(rows.clone(), k * (n - 1) + 1),
-            divisible: k.is_multiple_of(n).then(|| Fraction::new(rows, k * (n - 1) + n)),
+            ratio: fraction(rows.clone(), k * (n - 1) + 1),
+            divisible: k.is_multiple_of(n).then(|| fraction(rows, k * (n - 1) + n)),
             alpha: best_alpha(k, n, &lambda.into()),
         })
     }
@@ -86,10 +66,10 @@ impl Bounds {
     /// The least bound as an integer, and where it comes from.
     pub fn least(&self) -> (u64, String) {
         let paper = |theorem: &str| format!("Colbourn-Stinson-Veitch, {theorem}");
-        let mut all = vec![(self.ratio.floor(), paper("Theorem 1.1"))];
-        all.extend(self.divisible.iter().map(|bound| (bound.floor(), paper("Corollary 5.2"))));
+        let mut all = vec![(floor(&self.ratio), paper("Theorem 1.1"))];
+        all.extend(self.divisible.iter().map(|bound| (floor(bound), paper("Corollary 5.2"))));
         all.extend(self.alpha.iter().map(|(alpha, bound)| {
-            (bound.floor(), paper(&format!("Theorem 5.1 with alpha = {alpha}")))
+            (floor(bound), paper(&format!("Theorem 5.1 with alpha = {alpha}")))
         }));
         let from_paper = all.into_iter().min_by_key(|(bound, _)| bound.clone());
         from_paper
@@ -119,7 +99,7 @@ mod tests {
         for (k, n) in iproduct!(3..45, 2..12) {
             let (_, best) = best_alpha(k, n, &7.into()).unwrap();
             let mut all = (1..3 * k).filter_map(|alpha| alpha_bound(k, n, 7, alpha));
-            assert!(all.all(|bound| !bound.is_below(&best)), "{k} {n}");
+            assert!(all.all(|bound| bound >= best), "{k} {n}");
         }
     }
 }

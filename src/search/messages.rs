@@ -111,12 +111,20 @@ pub enum Report {
 
 /// Counts of what a search has done.
 #[derive(Clone, Debug, Default)]
+#[non_exhaustive]
 pub struct Statistics {
+    /// The groups that it has met.
     pub groups: u64,
+    /// The plans that it has listed.
     pub plans: u64,
+    /// The plans that an engine has worked on.
     pub plans_tried: u64,
+    /// The plans that were past a limit, or that a solver gave up.
     pub plans_abandoned: u64,
+    /// The plans, or whole groups, that an obstruction refuted.
     pub refuted_by_arithmetic: u64,
+    /// The plans that a SAT solver refuted.
     pub refuted_by_solver: u64,
+    /// Its work, in units of about 3 ns.
     pub work: u64,
 }

@@ -40,10 +40,12 @@ pub enum Outcome {
     Found(Box<Find>),
     /// No array has the named symmetry. Others may exist.
     Refuted(Refutation),
-    /// Time ran out, or the search was cancelled, which proves nothing.
+    /// Time ran out, which proves nothing.
     OutOfTime,
     /// No plan was left to try. That proves nothing either: there are other symmetries.
     OutOfPlans,
+    /// It was cancelled through a [`Monitor`](crate::Monitor).
+    Cancelled,
 }
 
 /// What the command line and batches add to a search.

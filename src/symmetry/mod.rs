@@ -19,6 +19,7 @@ pub mod stream;
 pub mod subgroups;
 #[cfg(test)]
 mod tests;
+pub mod words;
 
 use crate::array::check_size;
 use crate::error::{Result, ensure};

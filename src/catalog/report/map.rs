@@ -1,36 +1,87 @@
-//! The map of n against s, coloured by status.
+//! The map of n against s, shaded by the least multiple that has an array.
 
-use super::{BLUE, MARK, ORANGE, SKY_BLUE, svg, svg_text};
-use crate::catalog::{Stored, status::Status};
+use super::{BLUE, MARK, ORANGE, svg, svg_text};
+use crate::catalog::{Stored, spectrum::Spectrum};
 use crate::error::Result;
-use crate::parameters::Quadruple;
+use crate::parameters::enumerate::{Filter, basic_quadruples};
+use crate::parameters::{Quadruple, nonexistence::ruled_out};
+use itertools::Itertools;
+use std::collections::BTreeSet;
 
-const MAX_S: usize = 56;
-const MAX_N: usize = 16;
+/// The map runs on in panels of this many values of s. The first has every n up to `FIRST_PANEL_N`.
+const PANEL_WIDTH: u64 = 56;
+const FIRST_PANEL_N: u64 = 16;
+/// Arrays that a theorem gives are shown up to this many rows, and the catalog's at any size.
+const SHOWN_ROWS: u64 = 10_000;
 const STEP: usize = 16;
 const LEFT: usize = 50;
 const TOP: usize = 36;
 
-/// Each has a mark as well as a colour, for print in grey.
-const KINDS: [(&str, &str, &str); 4] = [
-    ("found, m > 1", BLUE, "<circle cx=\"7\" cy=\"7\" r=\"2.5\" fill=\"#fff\"/>"),
-    ("found, m = 1", SKY_BLUE, "<path d=\"M7 3v8\" stroke=\"#000\"/>"),
-    ("impossible", ORANGE, "<path d=\"M4 4l6 6m0-6l-6 6\" stroke=\"#000\"/>"),
-    ("open (not in this catalog)", "#E4E4E4", ""),
+/// The greatest multiple of each shade, from dark to light so that it prints in grey.
+const SHADES: [(u64, &str, &str); 6] = [
+    (1, BLUE, "ℓ = 1, m > 1"),
+    (1, BLUE, "ℓ = 1, m = 1"),
+    (2, "#56B4E9", "ℓ = 2"),
+    (4, "#A6D5F2", "ℓ = 3 or 4"),
+    (12, "#D3EAF8", "ℓ = 5 to 12"),
+    (u64::MAX, "#EDEDED", "ℓ > 12"),
 ];
+const MARKS: [&str; 2] =
+    ["<circle cx=\"7\" cy=\"7\" r=\"2.5\" fill=\"#fff\"/>", "<path d=\"M7 3v8\" stroke=\"#fff\"/>"];
 
-fn square(kind: usize, x: usize, y: usize, title: &str) -> String {
+fn square(kind: &str, x: usize, y: usize, title: &str) -> String {
     format!(
-        "<use href=\"#kind{kind}\" x=\"{x}\" y=\"{y}\"><title>{}</title></use>\n",
+        "<use href=\"#{kind}\" x=\"{x}\" y=\"{y}\"><title>{}</title></use>\n",
         title.replace('>', "&gt;")
     )
 }
 
+fn least_multiple(quadruple: Quadruple, entries: &[Stored]) -> Option<u64> {
+    Spectrum::new(quadruple.k(), quadruple.n(), entries).ok()?.least_multiple_up_to(SHADES[4].0)
+}
+
+/// Each panel's rows: the (panel, n) that hold a find.
+fn panel_rows(entries: &[Stored]) -> Result<BTreeSet<(u64, u64)>> {
+    let counted = basic_quadruples(&Filter {
+        n: 3..=u64::MAX,
+        m: 2..=u64::MAX,
+        max_rows: SHOWN_ROWS,
+        ..Filter::default()
+    })?;
+    let stored = entries
+        .iter()
+        .map(|stored| stored.entry.quadruple())
+        .filter(|quadruple| quadruple.is_optimal());
+    let found = counted
+        .into_iter()
+        .filter(|&quadruple| least_multiple(quadruple, entries) == Some(1))
+        .chain(stored);
+    Ok(found
+        .map(|q| ((q.k() / q.n() - 1) / PANEL_WIDTH, q.n()))
+        .chain((2..=FIRST_PANEL_N).map(|n| (0, n)))
+        .collect())
+}
+
+fn cell(quadruple: Quadruple, entries: &[Stored], x: usize, y: usize) -> String {
+    let multiple = least_multiple(quadruple, entries);
+    let shade =
+        SHADES.iter().position(|shade| multiple.unwrap_or(u64::MAX) <= shade.0).unwrap_or(0);
+    let title = multiple.map_or(quadruple.to_string(), |multiple| {
+        format!("{quadruple}; least multiple here {multiple}")
+    });
+    let cross = ruled_out(quadruple).map(|_| square("impossible", x, y, &title));
+    square(&format!("shade{}", shade + usize::from(shade == 0 && quadruple.m() == 1)), x, y, &title)
+        + &cross.unwrap_or_default()
+}
+
 pub fn map(entries: &[Stored]) -> Result<String> {
-    let mut body = format!("<!-- {MARK} -->\n<defs>\n");
-    for (kind, (_, colour, mark)) in KINDS.iter().enumerate() {
+    let mut body = format!(
+        "<!-- {MARK} -->\n<defs>\n<path id=\"impossible\" d=\"M3 3l8 8m0-8l-8 8\" stroke=\"{ORANGE}\" stroke-width=\"2.5\"/>\n"
+    );
+    for (shade, (_, colour, _)) in SHADES.iter().enumerate() {
         body += &format!(
-            "<g id=\"kind{kind}\"><rect width=\"14\" height=\"14\" fill=\"{colour}\"/>{mark}</g>\n"
+            "<g id=\"shade{shade}\"><rect width=\"14\" height=\"14\" fill=\"{colour}\"/>{}</g>\n",
+            MARKS.get(shade).unwrap_or(&"")
         );
     }
     body += "</defs>\n";
@@ -38,30 +89,32 @@ pub fn map(entries: &[Stored]) -> Result<String> {
         LEFT,
         22,
         "start",
-        "Basic orthogonal arrays with n symbols and k = ns + 1 columns",
+        "Optimal arrays with n symbols (down) and k = ns + 1 columns (s across), by the least multiple ℓ of the basic index in this catalog",
     );
-    let bottom = TOP + (MAX_N - 1) * STEP;
-    for n in 2..=MAX_N {
-        let y = TOP + (n - 2) * STEP;
-        body += &svg_text(LEFT - 6, y + 11, "end", &n.to_string());
-        for s in 1..=MAX_S {
-            let quadruple = Quadruple::basic((n * s + 1) as u64, n as u64)?;
-            let kind = match Status::of(quadruple, entries) {
-                Status::Found(_) => usize::from(quadruple.m() == 1),
-                Status::Impossible(_) => 2,
-                Status::Open => 3,
-            };
-            body += &square(kind, LEFT + (s - 1) * STEP, y, &quadruple.to_string());
+    let mut y = TOP;
+    for (panel, rows) in &panel_rows(entries)?.into_iter().chunk_by(|row| row.0) {
+        let places =
+            || (panel * PANEL_WIDTH + 1..).zip((LEFT..).step_by(STEP).take(PANEL_WIDTH as usize));
+        for (_, n) in rows {
+            body += &svg_text(LEFT - 6, y + 11, "end", &format!("n = {n}"));
+            for (s, x) in places() {
+                body += &cell(Quadruple::basic(n * s + 1, n)?, entries, x, y);
+            }
+            y += STEP;
         }
+        body.extend(
+            places()
+                .filter(|(s, _)| *s == 1 || s % 5 == 0)
+                .map(|(s, x)| svg_text(x + 7, y + 12, "middle", &s.to_string())),
+        );
+        y += 2 * STEP - 6;
     }
-    for s in (1..=MAX_S).filter(|s| *s == 1 || s % 5 == 0) {
-        body += &svg_text(LEFT + (s - 1) * STEP + 7, bottom + 14, "middle", &s.to_string());
+    let legend = (0..).zip(SHADES).map(|(shade, (_, _, label))| (format!("shade{shade}"), label));
+    for ((kind, label), x) in legend
+        .chain([("impossible".into(), "ℓ = 1 impossible")])
+        .zip((LEFT..).step_by(7 * STEP + 8))
+    {
+        body += &(square(&kind, x, y, label) + &svg_text(x + 20, y + 11, "start", label));
     }
-    body += &svg_text(14, (TOP + bottom) / 2, "middle", "n");
-    body += &svg_text(LEFT + MAX_S * STEP / 2, bottom + 30, "middle", "s");
-    for (kind, (label, _, _)) in KINDS.iter().enumerate() {
-        body += &square(kind, LEFT + kind * 140, bottom + 40, label);
-        body += &svg_text(LEFT + kind * 140 + 20, bottom + 51, "start", label);
-    }
-    Ok(svg(LEFT + MAX_S * STEP + 14, bottom + 68, &body))
+    Ok(svg(LEFT + PANEL_WIDTH as usize * STEP + 14, y + 28, &body))
 }

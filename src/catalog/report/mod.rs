@@ -37,8 +37,11 @@ fn as_markup(text: &str) -> String {
     text.chars().map(escaped).collect()
 }
 
-/// Text that stays text in LaTeX.
+/// Text that stays text in LaTeX. A long word may break, and a character that plain LaTeX has no
+/// glyph for is named by its code.
 fn as_latex(text: &str) -> String {
+    const LONGEST_WORD: usize = 12;
+    const ACCENTED: &str = "ÀÁÂÄÅÇÈÉÊÍÑÓÔÖØÚÜàáâãäåçèéêëìíîïñòóôõöøùúûüýßČčĆćŠšŽžŘřŁłŐőŰű–—";
     let escaped = |c: char| match c {
         _ if c.is_control() => " ".to_string(),
         '&' | '%' | '$' | '#' | '_' | '{' | '}' => format!("\\{c}"),
@@ -51,7 +54,27 @@ fn as_latex(text: &str) -> String {
         'ℓ' => "$\\ell$".into(),
         'λ' => "$\\lambda$".into(),
         '≥' => "$\\ge$".into(),
-        _ => c.to_string(),
+        _ if c.is_ascii() || ACCENTED.contains(c) => c.to_string(),
+        _ => format!("\\allowbreak(U+{:04X})\\allowbreak{{}}", u32::from(c)),
     };
-    text.chars().map(escaped).collect()
+    let word = |word: &str| {
+        word.chars()
+            .map(escaped)
+            .collect::<Vec<_>>()
+            .chunks(LONGEST_WORD)
+            .map(<[String]>::concat)
+            .collect::<Vec<_>>()
+            .join("\\allowbreak{}")
+    };
+    text.split(' ').map(word).collect::<Vec<_>>().join(" ")
+}
+
+/// One document that compiles as it is: the table, then every example.
+pub fn document(table: &table::Existence, entries: &[super::Stored]) -> String {
+    let examples: String = entries.iter().map(|stored| example::latex(&stored.entry)).collect();
+    format!(
+        "% {MARK}\n\\documentclass{{article}}\n\\usepackage{{longtable}}\n\\begin{{document}}\n\
+         \\section*{{Existence of basic orthogonal arrays}}\n{}\n\\section*{{Examples}}\n{examples}\\end{{document}}\n",
+        table.latex()
+    )
 }

@@ -13,6 +13,7 @@ use itertools::Itertools;
 /// Up to here the table lists open quadruples too, and up to the second it counts them.
 const LISTED_ROWS: u64 = 1000;
 const COUNTED_ROWS: u64 = 10_000;
+const SMALL_MULTIPLE: u64 = 12;
 
 struct Line<'a> {
     quadruple: Quadruple,
@@ -70,8 +71,12 @@ impl<'a> Existence<'a> {
         let is_found = |q: &Quadruple| matches!(Status::of(*q, entries), Status::Found(_));
         let summary = [LISTED_ROWS, COUNTED_ROWS].map(|most| {
             let all = || counted.iter().filter(|q| is_main(q) && q.rows() <= most.into());
-            let found = all().filter(|q| is_found(q)).count();
-            format!("Up to {} rows, {found} of the {} basic quadruples with n at least 3 and m above 1 are found.", with_commas(most), all().count())
+            let multiples = all().filter_map(|q| Spectrum::new(q.k(), q.n(), entries).ok()?.least_multiple_up_to(SMALL_MULTIPLE)).collect_vec();
+            let [basic, double] = [1, 2].map(|most| multiples.iter().filter(|&&multiple| multiple <= most).count());
+            format!(
+                "Up to {} rows, {basic} of the {} basic quadruples with n at least 3 and m above 1 are found; {double} have an array with ℓ at most 2, and {} with ℓ at most {SMALL_MULTIPLE}.",
+                with_commas(most), all().count(), multiples.len()
+            )
         });
         let archived = || entries.iter().map(|stored| stored.entry.quadruple()).dedup();
         let small = || counted.iter().copied().filter(is_small);
@@ -115,7 +120,7 @@ impl<'a> Existence<'a> {
             "# Existence of basic orthogonal arrays\n\n{MARK}\n\n{}\n",
             self.summary.iter().map(|line| format!("- {line}\n")).join("")
         );
-        text += "*Open* means: not in this catalog, and not ruled out by a theorem that the program knows.\n\n![Map of the statuses](map.svg)\n";
+        text += "*Open* means: not in this catalog, and not ruled out by a theorem that the program knows. The multiple ℓ is λ over the basic λ.\n\n![Map of the statuses](map.svg)\n";
         for Section { title, lines } in &self.sections {
             text += &format!(
                 "\n## {title}\n\n| k | n | λ | m | rows | status | reason | witness |\n|--:|--:|--:|--:|--:|---|---|---|\n"
@@ -129,7 +134,12 @@ impl<'a> Existence<'a> {
                         .to_str()
                         .filter(|name| *name == stored.entry.file_stem() + ".json")
                 });
-                let link = name.map(|name| format!("[entry]({name})")).unwrap_or_default();
+                let subfolder = format!("n{}", q.n());
+                let is_arranged = witness.is_some_and(|stored| {
+                    stored.path.parent().is_some_and(|folder| folder.ends_with(&subfolder))
+                });
+                let folder = if is_arranged { subfolder + "/" } else { String::new() };
+                let link = name.map(|name| format!("[entry]({folder}{name})")).unwrap_or_default();
                 text += &format!(
                     "| {} | {} | {} | {} | {} | {status} | {} | {link} |\n",
                     q.k(),
@@ -145,15 +155,19 @@ impl<'a> Existence<'a> {
     }
 
     pub fn latex(&self) -> String {
-        let mut text =
-            format!("% {MARK}\n% Needs \\usepackage{{longtable}}.\n{}\n", self.summary.join("\n"));
+        let mut text = format!(
+            "% {MARK}\n% Needs \\usepackage{{longtable}}.\n\\begingroup\\raggedright\n{}\n\\emph{{Open}} means: not in this catalog, and not ruled out by a theorem that the program knows.\n\
+             \\par\\footnotesize\\setlength{{\\tabcolsep}}{{3pt}}\n",
+            self.summary.iter().map(|line| as_latex(line)).format("\n")
+        );
+        let head = "$k$ & $n$ & $\\lambda$ & $m$ & rows & status & reason \\tabularnewline \\hline";
         for Section { title, lines } in &self.sections {
-            text +=
-                &format!("\n\\begin{{longtable}}{{rrrrrlp{{6cm}}}}\n\\caption{{{title}}} \\\\\n");
-            text += "$k$ & $n$ & $\\lambda$ & $m$ & rows & status & reason \\\\ \\hline\n";
+            text += &format!(
+                "\n\\begin{{longtable}}{{rrrrrlp{{0.42\\linewidth}}}}\n\\caption{{{title}}} \\tabularnewline\n{head}\n\\endfirsthead\n{head}\n\\endhead\n"
+            );
             for Line { quadruple: q, status, reason, .. } in lines {
                 text += &format!(
-                    "{} & {} & {} & {} & {} & {status} & {} \\\\\n",
+                    "{} & {} & {} & {} & {} & {status} & \\raggedright {} \\tabularnewline\n",
                     q.k(),
                     q.n(),
                     q.lambda(),
@@ -164,6 +178,6 @@ impl<'a> Existence<'a> {
             }
             text += "\\end{longtable}\n";
         }
-        text
+        text + "\\endgroup\n"
     }
 }

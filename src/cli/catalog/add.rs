@@ -4,7 +4,7 @@ use super::worst;
 use crate::array::verify::verify;
 use crate::catalog::Catalog;
 use crate::catalog::entry::{CheckedEntry, Provenance};
-use crate::cli::output::{archived_line, array_line, array_object, extended, novelty, say};
+use crate::cli::output::{archived_line, array_line, array_object, extended, novelty, say_either};
 use crate::cli::{Exit, arguments::Reading};
 use crate::error::Result;
 use serde_json::json;
@@ -32,15 +32,16 @@ pub fn add(
                 let archived = catalog.archive(&entry)?;
                 let (line, more) = novelty(catalog, &array, &archived);
                 let fields = json!({"digest": entry.digest, "entry": archived.path.display().to_string(), "new": archived.is_new, "notes": table.all_notes()});
-                say(match json {
-                    true => array_object(entry.quadruple(), extended(fields, more)).to_string(),
-                    false => format!(
+                say_either(
+                    json,
+                    array_object(entry.quadruple(), extended(fields, more)),
+                    format!(
                         "Verified: {}\n{}{}",
                         array_line(entry.quadruple()),
                         archived_line(&archived),
                         line.map(|line| format!("\n{line}")).unwrap_or_default()
                     ),
-                })?;
+                )?;
             }
             Err(error) => problems.push(error.about(Path::new(&name))),
         }

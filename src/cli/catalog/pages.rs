@@ -1,7 +1,7 @@
 //! `catalog report`
 
 use super::worst;
-use crate::catalog::report::{MARK, map::map, table::Existence};
+use crate::catalog::report::{MARK, document, map::map, table::Existence};
 use crate::catalog::{Catalog, files};
 use crate::cli::{Exit, output::say};
 use crate::error::{Error, Result, ensure};
@@ -14,6 +14,7 @@ pub fn write_report(catalog: &Catalog, folder: Option<PathBuf>) -> Result<Exit> 
     let pages = [
         ("README.md", table.markdown()),
         ("table.tex", table.latex()),
+        ("catalog.tex", document(&table, &listing.entries)),
         ("map.svg", map(&listing.entries)?),
     ]
     .map(|(name, text)| (folder.join(name), text));

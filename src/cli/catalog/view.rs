@@ -3,9 +3,10 @@
 use super::{selection::Selection, worst};
 use crate::catalog::report::{example, gap, picture::picture};
 use crate::catalog::{Catalog, Stored};
+use crate::cli::json::{big_number, json_line};
 use crate::cli::output::{
-    array_line, array_object, count, development_text, extended, is_stdout, note, one_line, say,
-    write_to,
+    array_line, array_object, development_text, extended, is_stdout, note, one_line, say,
+    say_either, write_to,
 };
 use crate::cli::{Exit, arguments::duration};
 use crate::constructions::recipe::Source;
@@ -16,7 +17,7 @@ use std::time::{Duration, Instant};
 
 /// Both are null if the class is not known.
 fn class_fields(class: Option<&(String, String)>) -> Value {
-    json!({"class": class.map(|(class, _)| class), "automorphisms": class.map(|(_, order)| count(order))})
+    json!({"class": class.map(|(class, _)| class), "automorphisms": class.map(|(_, order)| big_number(order))})
 }
 
 pub fn entry_object(Stored { entry, path, .. }: &Stored) -> Value {
@@ -39,9 +40,10 @@ pub fn list(catalog: &Catalog, time: Duration, json: bool) -> Result<Exit> {
             (q.quality(), &entry.digest[..12], one_line(&entry.provenance.method));
         let class = known.of(entry, time.saturating_sub(started.elapsed())).ok();
         let (short, order) = class.map_or(("?", "?"), |(class, order)| (&class[..15], order));
-        say(match json {
-            true => extended(entry_object(stored), class_fields(class)).to_string(),
-            false => format!(
+        say_either(
+            json,
+            extended(entry_object(stored), class_fields(class)),
+            format!(
                 "{:>5} {:>3} {:>7} {:>6} {:>8}  {quality:<22}  {digest}  {short:<15} {order:>13}  {method}",
                 q.k(),
                 q.n(),
@@ -49,7 +51,7 @@ pub fn list(catalog: &Catalog, time: Duration, json: bool) -> Result<Exit> {
                 q.m(),
                 q.rows()
             ),
-        })?;
+        )?;
     }
     Ok(worst(&listing.problems))
 }
@@ -81,9 +83,9 @@ impl Show {
         let class = || catalog.known_classes().of(&stored.entry, self.time).ok().cloned();
         let text = match () {
             _ if self.json => {
-                extended(entry_object(&stored), class_fields(class().as_ref())).to_string()
+                json_line(&extended(entry_object(&stored), class_fields(class().as_ref())))
             }
-            _ if self.latex => example::latex(&stored.entry)?,
+            _ if self.latex => example::latex(&stored.entry),
             _ if self.gap => gap::program(&stored.entry, &array)?,
             _ => description(&stored, class()),
         };

@@ -1,8 +1,9 @@
 //! `search --all` and `search --proof`
 
 use crate::catalog::{Catalog, entry::CheckedEntry, files};
+use crate::cli::json::big_number;
 use crate::cli::output::{
-    archived_line, array_object, check_writable, count, object, say, write_to,
+    archived_line, array_object, check_writable, object, say_either, write_to,
 };
 use crate::cli::{Exit, progress};
 use crate::engines::Evidence;
@@ -28,7 +29,7 @@ pub fn list_all(
         number += 1;
         bar.set_prefix(format!("{number} classes"));
         let fields = json!({
-            "status": "found", "class": class.digest, "automorphisms": count(&class.automorphisms), "plan": find.plan,
+            "status": "found", "class": class.digest, "automorphisms": big_number(&class.automorphisms), "plan": find.plan,
             "starting_rows": find.starting_rows(), "digest": find.array.digest(), "entry": archived.path.display().to_string(),
         });
         let text = format!(
@@ -37,9 +38,7 @@ pub fn list_all(
             class.automorphisms,
             archived_line(&archived)
         );
-        bar.suspend(|| {
-            say(if json { array_object(find.array.quadruple(), fields).to_string() } else { text })
-        })
+        bar.suspend(|| say_either(json, array_object(find.array.quadruple(), fields), text))
     })?;
     bar.finish_and_clear();
     let Census { classes, is_complete, plans, solutions, evidence, .. } = census;
@@ -68,12 +67,13 @@ pub fn list_all(
         None => "",
     };
     let fields = json!({"status": status, "classes": classes, "complete": is_complete, "plans": plans, "solutions": solutions, "evidence": evidence});
-    say(match json {
-        true => object(quadruple, fields).to_string(),
-        false => format!(
+    say_either(
+        json,
+        object(quadruple, fields),
+        format!(
             "{classes} classes of {quadruple}, among {solutions} solutions of {plans} plans. {verdict}{grounds}."
         ),
-    })?;
+    )?;
     Ok(exit)
 }
 

@@ -47,17 +47,6 @@ impl Cnf {
             .try_for_each(|clause| writeln!(out, "{}", clause.iter().chain(&[0]).format(" ")))
     }
 
-    /// A literal that is true exactly when one of these is.
-    pub fn any(&mut self, literals: &[Literal]) -> Literal {
-        if let [only] = literals {
-            return *only;
-        }
-        let any = self.variable();
-        literals.iter().for_each(|&literal| self.add([-literal, any]));
-        self.add(literals.iter().copied().chain([-any]));
-        any
-    }
-
     pub fn exactly_one(&mut self, literals: &[Literal]) {
         self.add(literals.iter().copied());
         for (index, &a) in literals.iter().enumerate() {
@@ -76,8 +65,50 @@ impl Cnf {
             .map(|&(weight, literal)| (weight / common, literal))
             .sorted_by_key(|term| term.0)
             .collect();
-        let total = total / common;
-        let sum = self.count(&terms, total + 1);
+        let sum = self.count(&terms, total / common + 1);
+        self.fix(&sum, total / common);
+    }
+
+    /// Each list has cases with a value and a literal, and the true cases of one list have one value.
+    /// Those values add up to `total`. Every value that a list is given needs a true case.
+    pub fn sum_of_cases(&mut self, lists: &[Vec<(usize, Literal)>], total: usize) {
+        let least =
+            |cases: &Vec<(usize, Literal)>| cases.iter().map(|case| case.0).min().unwrap_or(0);
+        let Some(total) = total.checked_sub(lists.iter().map(least).sum()) else {
+            return self.add([]);
+        };
+        let mut sum = Unary::new();
+        for cases in lists {
+            let sorted = cases.iter().copied().sorted().collect_vec();
+            let by_value = sorted.chunk_by(|a, b| a.0 == b.0).collect_vec();
+            let own: Unary = by_value
+                .iter()
+                .skip(1)
+                .map(|same| (same[0].0 - sorted[0].0, self.variable()))
+                .collect();
+            own.windows(2).for_each(|pair| self.add([pair[0].1, -pair[1].1]));
+            for (index, same) in by_value.into_iter().enumerate().filter(|_| !own.is_empty()) {
+                let bounds = [
+                    index.checked_sub(1).map(|below| own[below].1),
+                    own.get(index).map(|above| -above.1),
+                ];
+                itertools::iproduct!(same, bounds.into_iter().flatten())
+                    .for_each(|(case, bound)| self.add([-case.1, bound]));
+                self.add(
+                    bounds
+                        .into_iter()
+                        .flatten()
+                        .map(|bound| -bound)
+                        .chain(same.iter().map(|case| case.1)),
+                );
+            }
+            sum = self.merge(&sum, &own, total + 1);
+        }
+        self.fix(&sum, total);
+    }
+
+    /// Asks that a sum in unary be exactly `total`.
+    fn fix(&mut self, sum: &Unary, total: usize) {
         match sum.iter().find(|(value, _)| *value == total) {
             Some(&(_, reached)) => self.add([reached]),
             None if total == 0 => {}
@@ -95,6 +126,11 @@ impl Cnf {
         }
         let (left, right) = terms.split_at(terms.len() / 2);
         let (left, right) = (self.count(left, cap), self.count(right, cap));
+        self.merge(&left, &right, cap)
+    }
+
+    /// The sum of two numbers in unary, with everything from `cap` up counted as `cap`.
+    fn merge(&mut self, left: &Unary, right: &Unary, cap: usize) -> Unary {
         // A value, with the literals for "at least this" and "at least the next".
         let steps = |unary: &Unary| -> Vec<(usize, Option<Literal>, Option<Literal>)> {
             let at_least = std::iter::once((0, None))
@@ -106,7 +142,7 @@ impl Cnf {
                 })
                 .collect()
         };
-        let (left, right) = (steps(&left), steps(&right));
+        let (left, right) = (steps(left), steps(right));
         let values = itertools::iproduct!(&left, &right)
             .map(|(a, b)| (a.0 + b.0).min(cap))
             .sorted_unstable()

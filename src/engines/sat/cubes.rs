@@ -1,21 +1,26 @@
 //! Cube and conquer. A cube fixes the places of ∞ and a solution of a quotient system, both from
 //! exact joins, and varisat solves for the symbols that are left.
 //!
-//! Each cube gets a small formula of its own, with what is fixed taken off the totals. Cubes are
-//! drawn and not exhausted, so refuting a plan is left to its whole formula.
+//! Each cube gets a small formula of its own. A row's spectrum is checked outside the solver: its
+//! fillings are listed, the flattest are kept, and those become a table constraint. Cubes are drawn
+//! and not exhausted, so refuting a plan is left to its whole formula.
 
 use super::cnf::{Cnf, Literal};
-use super::encode::any_pair;
 use super::{Answer, WORK_PER_CLAUSE, run_varisat};
+use crate::algebra::random::Random;
 use crate::engines::lift::{self, Cube, Lift};
 use crate::engines::{Approach, Attempt, Budget, Solver};
 use crate::error::Result;
 use crate::system::{Solution, System, row::RowModel};
-use itertools::{Itertools, iproduct};
-use std::collections::HashMap;
+use itertools::Itertools;
 
-/// The formula has a term for every two options of different bundles of a row.
-const MAX_OPTIONS: usize = 400;
+/// How many of a row's fillings are looked at, and how many its table may have.
+const MAX_LISTED: usize = 1 << 13;
+const MAX_TABLE: usize = 1 << 10;
+/// varisat needs about as many conflicts as all tables but the longest have combinations.
+const MAX_COMBINATIONS: f64 = (1 << 13) as f64;
+/// A cube that is begun may take this much work.
+const LEAST_CUBE_WORK: u64 = 1 << 25;
 
 pub struct Cubes;
 
@@ -37,137 +42,107 @@ impl Solver for Cubes {
     }
 }
 
-/// The equations of a cube, as weighted sums of literals.
-struct Sums {
-    cnf: Cnf,
-    terms: Vec<Vec<(usize, Literal)>>,
-    totals: Vec<i64>,
-}
+/// A row's finite choices, and what they add to each equation.
+type Line = (Vec<usize>, Vec<usize>);
 
-/// What two sets of choices add beside each other.
-fn cross(row: &RowModel, first: &[u16], second: &[u16], sums: &mut [usize]) {
-    for term in iproduct!(first, second).flat_map(|(&a, &b)| row.terms(a.into(), b.into())) {
-        sums[term.equation as usize] += term.coefficient as usize;
-    }
-}
-
-/// What a set of choices adds by itself.
-fn own(row: &RowModel, choices: &[u16], sums: &mut [usize]) {
-    (0..choices.len()).for_each(|at| cross(row, &choices[at..=at], &choices[..=at], sums));
-}
-
-impl Sums {
-    /// Adds cases of which exactly one holds, each with what it adds to the equations. What all of
-    /// them add is taken off the totals. `literal` gives one for "some of these cases holds".
-    fn add(
-        &mut self,
-        cases: &[Vec<usize>],
-        mut literal: impl FnMut(&mut Cnf, &[usize]) -> Literal,
-    ) {
-        let mut defined = HashMap::new();
-        for (equation, (terms, total)) in self.terms.iter_mut().zip(&mut self.totals).enumerate() {
-            let least = cases.iter().map(|sums| sums[equation]).min().unwrap_or(0);
-            *total -= least as i64;
-            let above = (0..cases.len())
-                .filter(|&case| cases[case][equation] > least)
-                .sorted_by_key(|&case| cases[case][equation])
-                .collect_vec();
-            for same in above.chunk_by(|&a, &b| cases[a][equation] == cases[b][equation]) {
-                terms.push((
-                    cases[same[0]][equation] - least,
-                    *defined.entry(same.to_vec()).or_insert_with(|| literal(&mut self.cnf, same)),
-                ));
-            }
+/// A row's fillings with different sums, nearest to their mean first. By Parseval's identity those
+/// have the flattest spectra, and nearly all solutions are made of them.
+fn table(
+    row: &RowModel,
+    bundles: &[&[Vec<u16>]],
+    equations: usize,
+    budget: &mut Budget,
+) -> Vec<Line> {
+    let (count, mut random) = (
+        bundles.iter().fold(1usize, |count, options| count.saturating_mul(options.len())),
+        Random::new(budget.used),
+    );
+    let line = |mut number: usize| {
+        let mut choices = Vec::new();
+        for options in bundles {
+            let option = if count <= MAX_LISTED {
+                number % options.len()
+            } else {
+                random.below(options.len())
+            };
+            choices.extend(options[option].iter().map(|&choice| usize::from(choice)));
+            number /= options.len();
         }
-    }
-
-    /// Adds a row's bundles, and returns each one's variables, if it has a choice.
-    fn add_row(&mut self, row: &RowModel, bundles: &[&[Vec<u16>]]) -> Vec<Vec<Literal>> {
-        let fixed = bundles
-            .iter()
-            .filter(|options| options.len() == 1)
-            .flat_map(|options| options[0].clone())
-            .collect_vec();
-        let count = self.totals.len();
-        let case = |fill: &dyn Fn(&mut [usize])| {
-            let mut sums = vec![0; count];
-            fill(&mut sums);
-            sums
-        };
-        self.add(&[case(&|sums| own(row, &fixed, sums))], |_, _| 0);
-        let variables = bundles
-            .iter()
-            .map(|options| {
-                options
+        let mut sums = vec![0; equations];
+        row.add_contribution(&choices, &mut sums);
+        (choices, sums)
+    };
+    let mut lines: Vec<Line> = (0..count.min(MAX_LISTED)).map(line).collect();
+    budget.spend(lines.iter().map(|(choices, _)| (100 + 2 * choices.len().pow(2)) as u64).sum());
+    let means = (0..equations)
+        .map(|e| lines.iter().map(|line| line.1[e]).sum::<usize>() as f64 / lines.len() as f64)
+        .collect_vec();
+    lines.sort_by_cached_key(|(_, sums)| {
+        (
+            (256.0
+                * sums
                     .iter()
-                    .filter(|_| options.len() > 1)
-                    .map(|_| self.cnf.variable())
-                    .collect_vec()
-            })
+                    .zip(&means)
+                    .map(|(&sum, mean)| (sum as f64 - mean).powi(2))
+                    .sum::<f64>()) as u64,
+            sums.clone(),
+        )
+    });
+    lines.dedup_by(|a, b| a.1 == b.1);
+    lines.truncate(MAX_TABLE);
+    lines
+}
+
+/// Cuts the tables down until the solver can go through them.
+fn shorten(tables: &mut [Vec<Line>]) {
+    loop {
+        let by_length = (0..tables.len())
+            .sorted_by_key(|&row| std::cmp::Reverse(tables[row].len()))
             .collect_vec();
-        let varying =
-            bundles.iter().zip(&variables).filter(|(options, _)| options.len() > 1).collect_vec();
-        for (index, (options, ours)) in varying.iter().enumerate() {
-            self.cnf.exactly_one(ours);
-            let alone = options.iter().map(|option| {
-                case(&|sums| (own(row, option, sums), cross(row, option, &fixed, sums)).0)
-            });
-            self.add(&alone.collect_vec(), |cnf, cases| {
-                cnf.any(&cases.iter().map(|&case| ours[case]).collect_vec())
-            });
-            for (others, theirs) in &varying[..index] {
-                let beside = iproduct!(options.iter(), others.iter())
-                    .map(|(a, b)| case(&|sums| cross(row, a, b, sums)));
-                let pair = |&case: &usize| (ours[case / theirs.len()], theirs[case % theirs.len()]);
-                self.add(&beside.collect_vec(), |cnf, cases| {
-                    any_pair(cnf, &cases.iter().map(pair).collect_vec())
-                });
-            }
+        if by_length[1..].iter().map(|&row| tables[row].len() as f64).product::<f64>()
+            <= MAX_COMBINATIONS
+        {
+            return;
         }
-        variables
+        let table = &mut tables[by_length[1]];
+        table.truncate(table.len() * 3 / 4);
     }
 }
 
 fn conquer(system: &System, cube: &Cube, budget: &mut Budget) -> Option<Solution> {
-    let options =
-        |bundles: &Vec<&[Vec<u16>]>| bundles.iter().map(|options| options.len()).sum::<usize>();
-    let candidates: f64 = cube.iter().flatten().map(|options| options.len() as f64).product();
-    budget.spend(
-        200 + 20
-            * cube
-                .iter()
-                .map(|bundles| options(bundles).min(MAX_OPTIONS).pow(2) as u64)
-                .sum::<u64>(),
-    );
-    if candidates == 0.0 || cube.iter().any(|bundles| options(bundles) > MAX_OPTIONS) {
+    let equations = system.totals.len();
+    let mut tables = system
+        .rows
+        .iter()
+        .zip(cube)
+        .map(|(row, bundles)| table(row, bundles, equations, budget))
+        .collect_vec();
+    if tables.iter().any(Vec::is_empty) {
         return None;
     }
-    let totals = system.totals.iter().map(|&total| total as i64).collect_vec();
-    let mut sums = Sums { cnf: Cnf::default(), terms: vec![Vec::new(); totals.len()], totals };
-    let variables =
-        system.rows.iter().zip(cube).map(|(row, bundles)| sums.add_row(row, bundles)).collect_vec();
-    let mut answer = Answer::Unsatisfiable;
-    if sums.totals.iter().all(|&total| total >= 0) {
-        sums.terms
-            .iter()
-            .zip(&sums.totals)
-            .for_each(|(terms, &total)| sums.cnf.weighted_sum(terms, total as usize));
-        budget.spend(WORK_PER_CLAUSE * sums.cnf.clause_count as u64);
-        answer = run_varisat(&sums.cnf, sums.cnf.clauses().collect(), None, budget).ok()?;
+    shorten(&mut tables);
+    let mut cnf = Cnf::default();
+    let variables: Vec<Vec<Literal>> =
+        tables.iter().map(|table| table.iter().map(|_| cnf.variable()).collect()).collect();
+    variables.iter().for_each(|lines| cnf.add(lines.iter().copied()));
+    for (equation, &total) in system.totals.iter().enumerate() {
+        let cases = |(table, variables): (&Vec<Line>, &Vec<Literal>)| {
+            table.iter().map(|line| line.1[equation]).zip(variables.iter().copied()).collect()
+        };
+        cnf.sum_of_cases(&tables.iter().zip(&variables).map(cases).collect_vec(), total);
     }
-    let Answer::Satisfiable(model) = answer else {
-        budget.harvest.candidates += if answer == Answer::Unsatisfiable { candidates } else { 0.0 };
-        return None;
+    let mut own = Budget::new(budget.left().max(LEAST_CUBE_WORK), budget.stop);
+    let answer = run_varisat(&cnf, cnf.clauses().collect(), None, &mut own).ok();
+    budget.spend(own.used + WORK_PER_CLAUSE * cnf.clause_count as u64);
+    budget.harvest.candidates += tables.iter().map(|table| table.len() as f64).product::<f64>();
+    let Some(Answer::Satisfiable(model)) = answer else { return None };
+    let taken = |(table, variables): (&Vec<Line>, &Vec<Literal>)| {
+        Some(table[variables.iter().position(|variable| model.contains(variable))?].0.clone())
     };
-    let taken = |(options, variables): (&&[Vec<u16>], &Vec<Literal>)| {
-        options[variables.iter().position(|variable| model.contains(variable)).unwrap_or(0)].clone()
-    };
-    let solution = cube
+    tables
         .iter()
         .zip(&variables)
-        .map(|(bundles, variables)| {
-            bundles.iter().zip(variables).flat_map(taken).map(usize::from).collect()
-        })
-        .collect();
-    system.is_solved_by(&solution).then_some(solution)
+        .map(taken)
+        .collect::<Option<Solution>>()
+        .filter(|solution| system.is_solved_by(solution))
 }

@@ -186,7 +186,7 @@ fn check_size(clauses: usize) -> Result<()> {
 }
 
 /// A variable that is true when some pair is, given that at most one first and one second are.
-pub(super) fn any_pair(cnf: &mut Cnf, pairs: &[(Literal, Literal)]) -> Literal {
+fn any_pair(cnf: &mut Cnf, pairs: &[(Literal, Literal)]) -> Literal {
     let any = cnf.variable();
     pairs.iter().for_each(|&(x, y)| cnf.add([-x, -y, any]));
     cnf.add(pairs.iter().map(|pair| pair.0).dedup().chain([-any]));

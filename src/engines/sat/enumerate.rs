@@ -24,7 +24,8 @@ pub fn each_solution(
     }
     let (mut budget, mut sink) = (Budget::new(u64::MAX, stop), std::io::sink());
     let mut solver = varisat::Solver::new();
-    solver.write_proof(Meter { budget: &mut budget, out: &mut sink }, ProofFormat::BinaryDrat);
+    // As ever the proof only serves to stop the solver. DRAT has no way to add a clause later.
+    solver.write_proof(Meter { budget: &mut budget, out: &mut sink }, ProofFormat::Varisat);
     let clause = |literals: &[Literal]| {
         literals.iter().map(|&literal| Lit::from_dimacs(literal as isize)).collect::<Vec<_>>()
     };

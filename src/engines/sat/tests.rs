@@ -65,6 +65,37 @@ fn weighted_sums_have_their_truth_tables() {
 }
 
 #[test]
+fn sums_of_cases_have_their_truth_tables() {
+    let values = [vec![3, 1, 4], vec![2], vec![0, 5, 2]];
+    for total in 0..13 {
+        assert_truth_table(
+            7,
+            |cnf, variables| {
+                let mut variables = variables.iter().copied();
+                let lists = values
+                    .iter()
+                    .map(|list| list.iter().copied().zip(&mut variables).collect_vec())
+                    .collect_vec();
+                lists.iter().for_each(|cases| cnf.add(cases.iter().map(|case| case.1)));
+                cnf.sum_of_cases(&lists, total)
+            },
+            |taken| {
+                let sum: usize = values
+                    .concat()
+                    .iter()
+                    .zip(taken)
+                    .map(|(value, &is)| value * usize::from(is))
+                    .sum();
+                sum == total
+                    && [0..3, 3..4, 4..7]
+                        .into_iter()
+                        .all(|list| taken[list].iter().filter(|&&is| is).count() == 1)
+            },
+        );
+    }
+}
+
+#[test]
 fn choices_and_orders_have_their_truth_tables() {
     for size in 1..=4 {
         assert_truth_table(

@@ -3,10 +3,10 @@
 //! Lanes wrap round, which keeps small residuals exact whatever the sums are. The hot code uses
 //! plain loops: a closure may escape inlining, and with it the caller's vector instructions.
 
+#[cfg(target_arch = "aarch64")]
+mod arm;
 #[cfg(target_arch = "x86_64")]
 mod x86;
-#[cfg(target_arch = "x86_64")]
-pub use x86::{Avx2, Avx512};
 
 use crate::algebra::random::mix;
 
@@ -76,7 +76,7 @@ pub trait Vectors: Copy {
     }
 }
 
-/// Plain Rust, which the compiler turns into the target's baseline vectors, such as NEON or SSE2.
+/// Plain Rust, for any other processor.
 #[derive(Clone, Copy)]
 pub struct Portable;
 
@@ -102,5 +102,43 @@ impl Vectors for Portable {
     #[inline(always)]
     fn total(self, sums: Products) -> u32 {
         sums.into_iter().fold(0, i32::wrapping_add) as u32
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::algebra::random::Random;
+
+    type Outcome = ([Products; 2], Products, u32, Vec<Block>);
+
+    fn outcome(vectors: impl Vectors, [a, b, c, d]: &[Vec<Block>; 4]) -> Outcome {
+        let squares = [None, Some(&d[..])].map(|pair| vectors.squares_after(a, b, c, pair));
+        let products =
+            vectors.add_products([7; 8], vectors.plus(a[0], b[0]), vectors.minus(c[0], d[0]));
+        let mut replaced = a.clone();
+        vectors.replace(&mut replaced, b, c);
+        (squares, products, vectors.total(products), replaced)
+    }
+
+    #[test]
+    fn every_instruction_set_here_agrees_with_the_portable_code() {
+        let mut random = Random::new(3);
+        for width in (1..=7).cycle().take(700) {
+            let mut block = |_| Block(std::array::from_fn(|_| random.bits() as i16));
+            let blocks = std::array::from_fn(|_| (0..width).map(&mut block).collect());
+            let expected = outcome(Portable, &blocks);
+            #[cfg(target_arch = "aarch64")]
+            assert!(
+                pulp::aarch64::Neon::try_new()
+                    .is_none_or(|neon| outcome(neon, &blocks) == expected)
+            );
+            #[cfg(target_arch = "x86_64")]
+            assert!(pulp::x86::V3::try_new().is_none_or(|avx2| outcome(avx2, &blocks) == expected));
+            #[cfg(target_arch = "x86_64")]
+            assert!(
+                pulp::x86::V4::try_new().is_none_or(|avx512| outcome(avx512, &blocks) == expected)
+            );
+        }
     }
 }

@@ -25,26 +25,32 @@ fn vector<const WIDTH: usize>(blocks: &[Block], index: usize, width: usize) -> &
     }
 }
 
+/// A walk as `pulp` calls it. Unlike a closure, it is sure to be compiled with the instruction set.
+struct Run<'a, 'b, V>(&'a mut Walker<'b>, V, Episode);
+
+impl<V: Vectors> pulp::NullaryFnOnce for Run<'_, '_, V> {
+    type Output = bool;
+
+    #[inline(always)]
+    fn call(self) -> bool {
+        self.0.run_with(self.1, self.2)
+    }
+}
+
 impl Walker<'_> {
     /// Walks, and says whether it reached the goal. It then stands there.
     pub fn run(&mut self, episode: Episode) -> bool {
         #[cfg(target_arch = "x86_64")]
-        if let Some(avx512) = lanes::Avx512::detect() {
-            #[target_feature(enable = "avx512bw,avx512vl")]
-            fn run_avx512(walker: &mut Walker, avx512: lanes::Avx512, episode: Episode) -> bool {
-                walker.run_with(avx512, episode)
-            }
-            // SAFETY: AVX-512 was just detected.
-            return unsafe { run_avx512(self, avx512, episode) };
+        if let Some(simd) = pulp::x86::V4::try_new() {
+            return simd.vectorize(Run(self, simd, episode));
         }
         #[cfg(target_arch = "x86_64")]
-        if let Some(avx2) = lanes::Avx2::detect() {
-            #[target_feature(enable = "avx2")]
-            fn run_avx2(walker: &mut Walker, avx2: lanes::Avx2, episode: Episode) -> bool {
-                walker.run_with(avx2, episode)
-            }
-            // SAFETY: AVX2 was just detected.
-            return unsafe { run_avx2(self, avx2, episode) };
+        if let Some(simd) = pulp::x86::V3::try_new() {
+            return simd.vectorize(Run(self, simd, episode));
+        }
+        #[cfg(target_arch = "aarch64")]
+        if let Some(simd) = pulp::aarch64::Neon::try_new() {
+            return simd.vectorize(Run(self, simd, episode));
         }
         self.run_with(Portable, episode)
     }
