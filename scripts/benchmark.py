@@ -19,11 +19,14 @@ from pathlib import Path
 LADDER = [(k, 3) for k in (7, 10, 16, 19, 25, 28, 37, 61, 73)]
 LADDER += [(k, 4) for k in (9, 13, 17, 25, 41, 49, 73, 81)]
 LADDER += [(11, 5), (16, 5), (21, 5), (26, 5), (13, 6), (19, 6), (17, 8)]
-# The catalog's others with k up to 100: first those with up to 1000 rows, then the larger ones.
+# Harder ones with k up to 100: first those with up to 1000 rows, then the larger ones.
 BEYOND = [(34, 3), (52, 3), (64, 3), (100, 3), (33, 4), (57, 4), (65, 4), (36, 5), (15, 7), (25, 8)]
 BEYOND += [(89, 4), (97, 4), (61, 5), (37, 6), (49, 6), (73, 6), (29, 7), (49, 8), (97, 8), (19, 9)]
 BEYOND += [(21, 10), (31, 10), (41, 10), (81, 10), (89, 11), (25, 12), (53, 13), (29, 14)]
+# The hardest that the search has found, or is meant to find.
+FRONTIER = [(46, 3), (55, 3), (113, 4), (36, 7), (46, 9), (49, 16)]
 ENGINES = ["auto", "local", "sat", "cp-sat"]
+OTHER_ENGINES = ["meet", "lift", "design"]
 
 
 @dataclass
@@ -110,6 +113,23 @@ def threads(options: argparse.Namespace) -> None:
         print_row([f"{k}, {n}", *(f"{median:.2f}" for median in medians)])
 
 
+def least(options: argparse.Namespace) -> None:
+    """The multiples that `search --least` reaches on the quadruples with up to 1000 rows."""
+    listing = measure(options.program, "feasible", "-n", "3..", "-m", "2..", "--json").stdout
+    flags = ["--least", "--time", options.time, "--jobs", options.jobs]
+    multiples: dict[tuple[int, int], float] = {}
+    for quadruple in map(json.loads, listing.splitlines()):
+        k, n = quadruple["k"], quadruple["n"]
+        result = json.loads(search(options.program, k, n, *flags).stdout)
+        multiples[k, n] = result.get("multiple", math.inf)
+    bounds = {"1": 1, "up to 2": 2, "up to 4": 4, "up to 12": 12, "any": sys.maxsize}
+    print_row(["multiple", *bounds])
+    print_row(["---", *["--:"] * len(bounds)])
+    counts = (sum(found <= most for found in multiples.values()) for most in bounds.values())
+    print_row([f"of {len(multiples)}", *map(str, counts)])
+    print("With no array:", [shape for shape, found in multiples.items() if math.isinf(found)])
+
+
 def large(options: argparse.Namespace) -> None:
     """Building, and then reading back, the 2,306,304 rows for k = 16, n = 3."""
     with tempfile.TemporaryDirectory() as folder:
@@ -128,13 +148,15 @@ def main() -> None:
     benchmarks: dict[str, Callable[[argparse.Namespace], None]] = {
         "ladder": partial(compare, quadruples=LADDER),
         "beyond": partial(compare, quadruples=BEYOND),
+        "frontier": partial(compare, quadruples=FRONTIER),
+        "least": least,
         "threads": threads,
         "large": large,
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("benchmark", choices=benchmarks)
     parser.add_argument("--program", default="target/release/basic-oa")
-    parser.add_argument("--engines", nargs="+", default=ENGINES, choices=[*ENGINES, "meet"])
+    parser.add_argument("--engines", nargs="+", default=ENGINES, choices=[*ENGINES, *OTHER_ENGINES])
     parser.add_argument("--seeds", type=int, default=5, help="runs of each case")
     parser.add_argument("--time", type=float, default=60, help="seconds for each run")
     parser.add_argument("--jobs", type=int, default=2)

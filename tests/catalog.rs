@@ -19,7 +19,7 @@ fn the_shipped_catalog_is_sound_and_its_report_current() {
     let (here, results) = (Scratch::new(), repository().join("results"));
     here.run(&format!("catalog check --catalog {results:?}")).exits(0).says(" 0 bad files");
     here.run(&format!("catalog report --catalog {results:?} --output report")).exits(0);
-    for name in ["README.md", "table.tex", "map.svg"] {
+    for name in ["README.md", "table.tex", "catalog.tex", "map.svg"] {
         let committed = std::fs::read_to_string(results.join(name)).unwrap();
         assert!(
             here.read(&format!("report/{name}")) == committed,
@@ -32,7 +32,7 @@ fn the_shipped_catalog_is_sound_and_its_report_current() {
 fn no_shipped_plan_is_refuted() {
     let here = Scratch::new();
     let searched: Vec<_> = here
-        .run("catalog list --json")
+        .run("catalog list --json --time 0s")
         .exits(0)
         .objects()
         .into_iter()
@@ -186,4 +186,29 @@ fn version_one_files_still_open() {
     ] {
         assert!(logs.contains(kept), "{kept}");
     }
+}
+
+/// These files were written by format version 2, and are never to be regenerated.
+#[test]
+fn version_two_files_still_open() {
+    let (here, old) = (Scratch::new(), repository().join("tests/version2"));
+    here.run(&format!("catalog merge {old:?} --catalog c")).exits(0);
+    here.run("catalog check --catalog c").exits(0).says("15 entries verified, 2 logs read");
+    let logs = here.files("c/logs", ".log").iter().map(|name| here.read(name)).collect::<String>();
+    assert!(logs.contains("sh liar.sh") && logs.contains("(1,3,5,7,9,11,13)"));
+}
+
+#[test]
+fn an_arranged_catalog_keeps_its_entries_and_its_layout() {
+    let (here, _) = with_three_entries();
+    here.run("catalog arrange --catalog c").exits(0).says("3 entries moved");
+    here.run("construct -k 5 -n 2 --catalog c").exits(0).says("Already archived as c/n2/");
+    here.run("construct -k 9 -n 4 --catalog c").exits(0).says("Archived as c/n4/");
+    here.run("catalog merge c --catalog flat").exits(0).says("4 entries added");
+    assert_eq!((here.files("c", ".json").len(), here.files("flat", ".json").len()), (0, 4));
+}
+
+#[test]
+fn each_basic_theorem_spares_the_batch_its_work() {
+    Scratch::new().run("batch -k 23 -n 11 --max-rows 3000 --catalog c").exits(0).says("0 visits");
 }

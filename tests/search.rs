@@ -2,7 +2,7 @@
 
 mod common;
 
-use common::{Scratch, finish, signal, wait_until};
+use common::{Scratch, finish, proof_refutes, signal, wait_until};
 use serde_json::json;
 
 fn assert_finds(here: &Scratch, cases: &[[usize; 4]], flags: &str) {
@@ -179,37 +179,6 @@ fn no_solver_outlives_the_search() {
     }
 }
 
-/// Checks a DRAT proof by unit propagation alone, keeping deleted clauses.
-fn proof_refutes(formula: &str, proof: &str) -> bool {
-    let parse = |line: &str| {
-        line.split(' ').map(|word| word.parse().unwrap()).filter(|&l| l != 0).collect::<Vec<i32>>()
-    };
-    let mut clauses: Vec<_> =
-        formula.lines().filter(|line| !line.starts_with(['c', 'p'])).map(parse).collect();
-    for lemma in proof.lines().filter(|line| !line.starts_with('d')).map(parse) {
-        let mut false_literals: std::collections::HashSet<i32> = lemma.iter().copied().collect();
-        let conflicts = 'propagation: loop {
-            let before = false_literals.len();
-            for clause in &clauses {
-                let mut open = clause.iter().filter(|literal| !false_literals.contains(literal));
-                match (open.next().copied(), open.next()) {
-                    (None, _) => break 'propagation true,
-                    (Some(unit), None) => _ = false_literals.insert(-unit),
-                    _ => {}
-                }
-            }
-            if false_literals.len() == before {
-                break false;
-            }
-        };
-        if !conflicts || lemma.is_empty() {
-            return conflicts;
-        }
-        clauses.push(lemma);
-    }
-    false
-}
-
 #[test]
 fn a_proof_refutes_the_encoded_formula() {
     let here = Scratch::new();
@@ -225,4 +194,16 @@ fn a_proof_refutes_the_encoded_formula() {
     assert!(here.read(&here.files("c/logs", ".log")[0]).contains("checked_proof"));
     here.run("search -k 5 -n 2 --symmetry cyclic --proof none.drat").exits(0);
     assert!(!here.path("none.drat").exists());
+}
+
+#[test]
+fn models_of_the_first_release_s_formulas_still_decode() {
+    let (here, old) = (Scratch::new(), common::repository().join("tests/version1"));
+    for (model, plan) in
+        [("k9-n4-cyclic", "-k 9 -n 4"), ("k19-n3", "-k 19 -n 3 --symmetry Z19:m12/2,3,6")]
+    {
+        here.run(&format!("decode {plan} {:?}", old.join(format!("model-{model}.txt"))))
+            .exits(0)
+            .says("basic");
+    }
 }

@@ -192,7 +192,10 @@ mod tests {
     use crate::algebra::random::Random;
 
     fn class(k: u64, n: u64) -> (Array, Class) {
-        let array = crate::construct(k, n, None).unwrap().to_array().unwrap();
+        let array = crate::construct(k, n, (k == 63).then_some(crate::Method::Linear))
+            .unwrap()
+            .to_array()
+            .unwrap();
         (array.clone(), classify(&array, Duration::MAX).unwrap())
     }
 
@@ -214,7 +217,7 @@ mod tests {
     fn digests_keep_their_meaning() {
         assert_eq!(
             [(4, 3), (7, 3), (9, 4)].map(|(k, n)| class(k, n).1.digest[..15].to_string()),
-            ["", "", ""]
+            ["c1-7a0c79dc82ce", "c1-401529227c51", "c1-6b4bfa21bacf"]
         );
     }
 

@@ -159,8 +159,10 @@ impl<'a> Spectrum<'a> {
                 format!("ℓ = {} open", gaps.iter().format(", ")),
                 format!("every {}ℓ ≥ {} exists", if last > &least { "other " } else { "" }, least),
             ]),
-            _ => parts
-                .push(format!("ℓ = {} and sums exist; the rest open", irreducible.format(", "))),
+            _ => parts.push(format!(
+                "ℓ = {} and sums exist; other ℓ up to {MAX_DESCRIBED} open",
+                irreducible.format(", ")
+            )),
         }
         parts.join("; ")
     }

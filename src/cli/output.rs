@@ -227,7 +227,10 @@ pub fn find_text(find: &Find) -> String {
             development_text(development, Some(&find.plan), find.array.quadruple().n() as usize)
         }
         None => {
-            "The planes theorem builds the array from this design, which its entry holds.".into()
+            format!(
+                "The planes theorem builds the array from this design:\n  {}",
+                json!(find.source)
+            )
         }
     }
 }

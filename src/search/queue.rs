@@ -16,7 +16,7 @@ const DISCOVERY_SHARE_WITHOUT_HOPE: f64 = 0.4;
 /// log2 of the work that any search is taken to have ahead of it.
 const SHORTEST_OUTLOOK: f64 = 26.0;
 /// After this much work, which settles the easy cases, a design is sought too, with this share.
-const DESIGN_DELAY: u64 = 1 << 24;
+const DESIGN_DELAY: u64 = 1 << 28;
 const DESIGN_SHARE: f64 = 0.3;
 /// After this much work the search commits: the favourites get this share of the engines' work.
 const COMMITMENT_DELAY: u64 = 1 << 27;
@@ -110,7 +110,8 @@ impl Queue {
         let (work, next_group, next_plan) =
             (self.statistics.work, first(&self.unsurveyed), first(&self.surveyed[0]));
         let is_due = |done: u64, share: f64| done as f64 <= share * work as f64;
-        if work > DESIGN_DELAY && is_due(self.shares.design, DESIGN_SHARE) && self.design.is_some()
+        if (self.shares.design as f64) < DESIGN_SHARE * work.saturating_sub(DESIGN_DELAY) as f64
+            && self.design.is_some()
         {
             return self.design.take().map(Task::Design);
         }

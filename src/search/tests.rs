@@ -144,7 +144,7 @@ fn the_streams_and_their_plans_change_only_with_their_numbers() {
     for (k, n) in [(10, 3), (25, 4), (16, 5)] {
         each_plan(basic(k, n), 150, 1 << 18, |system| names += &system.name());
     }
-    assert_eq!((AFFINE_SOURCE, hash_text(&names)), (2, 0));
+    assert_eq!((AFFINE_SOURCE, hash_text(&names)), (2, 8748833792434126872));
     let (mut stream, target) = (GroupStream::new(10, 3), Target::new(basic(10, 3)).unwrap());
     let drawn = std::iter::repeat_with(|| stream.draw())
         .flatten()
@@ -160,14 +160,14 @@ fn the_streams_and_their_plans_change_only_with_their_numbers() {
 
 #[test]
 fn lifting_does_what_tabu_search_cannot_in_the_same_work() {
-    named::with_system(Target::new(basic(25, 3)).unwrap(), Some("Z25xS2"), None, |system| {
+    named::with_system(Target::new(basic(28, 3)).unwrap(), Some("Z28S2"), None, |system| {
         let successes = |solver: &dyn Solver| {
             let attempt = |&seed: &u64| {
                 solver
                     .solve(
                         system,
                         seed,
-                        &mut Budget { symbol_cost: 35.0, ..Budget::new(1 << 24, Stop::default()) },
+                        &mut Budget { symbol_cost: 36.0, ..Budget::new(1 << 25, Stop::default()) },
                     )
                     .unwrap()
             };
@@ -189,17 +189,18 @@ fn the_design_route_builds_basic_arrays() {
 
 #[test]
 fn a_resumed_search_goes_on_with_its_favourite() {
-    let (mut known, favourite) = (History::default(), "Z43xS2:m6.1/1");
+    let (mut known, favourite) = (History::default(), "Z55/1^6");
     known.record(favourite.into(), history::PlanRecord { work: 1 << 28, ..Default::default() });
     let tried = Mutex::new(Vec::new());
     let context = Context {
         known: &known,
         on_plan: &|name| tried.lock().unwrap().push(name.to_string()),
-        on_progress: &|statistics, _| statistics.work < 1 << 24,
+        on_progress: &|statistics, _| statistics.work < 1 << 27,
         ..Context::default()
     };
-    let summary = search_in(basic(43, 3), &one_job(Engine::Auto, None), &context).unwrap();
-    assert!(summary.history.plans.contains_key(favourite));
+    let summary = search_in(basic(55, 3), &one_job(Engine::Auto, None), &context).unwrap();
+    assert!(summary.history.plans[favourite].work > 1 << 28);
+    assert_eq!(tried.lock().unwrap()[0], favourite);
 }
 
 /// Fails in the given way on the first plan that it meets.
@@ -270,7 +271,7 @@ fn plans_tried(
 #[test]
 fn a_resumed_search_skips_what_is_refuted() {
     let (first, summary) =
-        plans_tried(basic(43, 3), Engine::Auto, Shard::WHOLE, &History::default());
+        plans_tried(basic(45, 4), Engine::Auto, Shard::WHOLE, &History::default());
     let mut known = summary.history;
     assert!(known.closed_groups[&AFFINE_SOURCE].numbers().count() > 10);
     known.record(
@@ -280,7 +281,7 @@ fn a_resumed_search_skips_what_is_refuted() {
             ..Default::default()
         },
     );
-    let (second, resumed) = plans_tried(basic(43, 3), Engine::Auto, Shard::WHOLE, &known);
+    let (second, resumed) = plans_tried(basic(45, 4), Engine::Auto, Shard::WHOLE, &known);
     assert!(
         !second.is_empty()
             && second
@@ -296,7 +297,7 @@ fn a_resumed_search_skips_what_is_refuted() {
 #[test]
 fn shards_favour_different_plans() {
     use itertools::Itertools;
-    let tried = |shard| plans_tried(basic(43, 3), Engine::Auto, shard, &History::default()).0;
+    let tried = |shard| plans_tried(basic(45, 4), Engine::Auto, shard, &History::default()).0;
     let shards = (0..4).map(|index| tried(Shard { index, count: 4 })).collect_vec();
     assert!(shards.iter().all_unique());
     assert!(shards.iter().flatten().unique().count() > tried(Shard::WHOLE).iter().unique().count());

@@ -164,3 +164,34 @@ impl Ran {
         self
     }
 }
+
+/// Checks a DRAT proof by unit propagation alone, keeping deleted clauses.
+pub fn proof_refutes(formula: &str, proof: &str) -> bool {
+    let parse = |line: &str| {
+        line.split(' ').map(|word| word.parse().unwrap()).filter(|&l| l != 0).collect::<Vec<i32>>()
+    };
+    let mut clauses: Vec<_> =
+        formula.lines().filter(|line| !line.starts_with(['c', 'p'])).map(parse).collect();
+    for lemma in proof.lines().filter(|line| !line.starts_with('d')).map(parse) {
+        let mut false_literals: std::collections::HashSet<i32> = lemma.iter().copied().collect();
+        let conflicts = 'propagation: loop {
+            let before = false_literals.len();
+            for clause in &clauses {
+                let mut open = clause.iter().filter(|literal| !false_literals.contains(literal));
+                match (open.next().copied(), open.next()) {
+                    (None, _) => break 'propagation true,
+                    (Some(unit), None) => _ = false_literals.insert(-unit),
+                    _ => {}
+                }
+            }
+            if false_literals.len() == before {
+                break false;
+            }
+        };
+        if !conflicts || lemma.is_empty() {
+            return conflicts;
+        }
+        clauses.push(lemma);
+    }
+    false
+}

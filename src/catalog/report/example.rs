@@ -22,6 +22,10 @@ fn item(text: &str) -> String {
 
 /// Mathematics that may break after each comma and between two cycles.
 fn breakable(formula: &str) -> String {
+    const LONGEST_UNBROKEN: usize = 20;
+    if formula.len() <= LONGEST_UNBROKEN {
+        return format!("${formula}$");
+    }
     format!("${}$", formula.replace(',', ",\\allowbreak ").replace(")(", ")\\allowbreak("))
 }
 
@@ -79,7 +83,11 @@ fn development_paragraphs(
             let description = describe(&affine);
             (
                 vec![typeset(&description.coordinates.join(" "))],
-                description.maps.iter().map(|map| typeset(map)).collect_vec(),
+                description
+                    .maps
+                    .iter()
+                    .map(|map| typeset(map).replace("; ", ";\\newline "))
+                    .collect_vec(),
                 Some(Group::from_affine(affine)),
             )
         }
@@ -139,7 +147,7 @@ fn development_paragraphs(
                 )
             }
         };
-        paragraphs.push(item(&format!("$r_{{{number}}}$ ({orbit}):\\\\ {}", row_text(row))));
+        paragraphs.push(item(&format!("$r_{{{number}}}$ ({orbit}):\\newline {}", row_text(row))));
     }
     paragraphs
 }

@@ -18,6 +18,7 @@ const MAX_POINTS_TIMES_SIZE: usize = 1 << 21;
 const THOROUGH_MOVES: u64 = 1 << 25;
 const QUICK_MOVES: u64 = 1 << 15;
 const MAX_QUICK_POINTS: usize = 100;
+const MOVES_PER_CUBE: u64 = 100;
 const FIRST_MOVES: u64 = 1 << 11;
 
 /// A resolvable BIBD(points, size, size − 1), where `points` − 1 is a prime power.
@@ -141,9 +142,11 @@ fn searched(request: (usize, usize, u64), starts: Vec<Resolution>) -> Option<Res
     type Answers = BTreeMap<(usize, usize, u64), Option<Resolution>>;
     static ANSWERS: Mutex<Answers> = Mutex::new(BTreeMap::new());
     let search = || {
+        // On few points, a long search would only repeat itself.
+        let most = request.2.min(MOVES_PER_CUBE * (request.0 as u64).pow(3));
         let efforts = std::iter::successors(Some(FIRST_MOVES), |moves| Some(2 * moves));
         let mut attempts = efforts
-            .take_while(|moves| 2 * moves * starts.len() as u64 <= request.2)
+            .take_while(|moves| 2 * moves * starts.len() as u64 <= most)
             .cartesian_product(&starts);
         attempts.find_map(|(moves, start)| balance(start, moves))
     };
