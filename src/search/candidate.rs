@@ -74,6 +74,10 @@ impl Candidate {
             if approach == Approach::Lift { earlier / 16 } else { earlier / 2 }
         };
         let outlook = |approach: Approach| match Outlook::new(&estimate, approach) {
+            // Cubes have no walks to be measured against, and go by the same order of plans.
+            _ if approach == Approach::Lift && !approaches.contains(&Approach::Walk) => {
+                Outlook::new(&estimate, Approach::Walk).with_no_end_before(FIRST_LONG_SLICE)
+            }
             alone if approaches.len() == 1 => alone,
             outlook => outlook.among_others(),
         };

@@ -29,7 +29,11 @@ const EXHAUSTION_MARGIN: f64 = 9.0;
 const GRACE: f64 = 3.0;
 const OVERDUE_WEIGHT: f64 = 2.0;
 const STALLED_WEIGHT: f64 = 3.0;
-/// So that `lift` is measured on a plan before walks have had long runs on it.
+/// `lift` gains on walks where the symbols cost more than this, and this much more than the pattern.
+/// It is given a lead for each further bit, up to its optimism, and trails in like measure.
+const LIFT_EVEN_COST: f64 = 52.0;
+const LIFT_EVEN_EXCESS: f64 = 20.0;
+const LIFT_LEAD_PER_BIT: f64 = 0.2;
 const LIFT_OPTIMISM: f64 = 2.0;
 /// The most that one poor slice of `lift` adds to the work that it expects.
 const BARREN_SLICE_PENALTY: f64 = 2.5;
@@ -97,7 +101,13 @@ impl Outlook {
             Approach::Walk => walk,
             // A first guess, which its first slice replaces by a measurement.
             Approach::Lift => {
-                Outlook { work: walk.work.min(MEET.at(symbol_cost)) - LIFT_OPTIMISM, ..walk }
+                let lead = ((symbol_cost - LIFT_EVEN_COST.max(pattern_cost + LIFT_EVEN_EXCESS))
+                    * LIFT_LEAD_PER_BIT)
+                    .clamp(-2.0 * LIFT_OPTIMISM, LIFT_OPTIMISM);
+                Outlook {
+                    work: walk.work.min(MEET.at(symbol_cost.max(pattern_cost))) - lead,
+                    ..walk
+                }
             }
             Approach::Complete => Outlook {
                 work: EASY_SAT.at(cost).max(HARD_SAT.at(cost)).max(LEAST_WORK),
@@ -121,6 +131,11 @@ impl Outlook {
                 .max(bits - GRACE),
             false => self.work.max(bits) + BARREN_SLICE_PENALTY,
         };
+    }
+
+    /// The same, for an engine that is not to give up before it has had several slices this long.
+    pub fn with_no_end_before(self, slice: u64) -> Outlook {
+        Outlook { exhaustion: self.exhaustion.max((slice as f64).log2() + GRACE), ..self }
     }
 
     /// Beside other engines, SAT's keys are put on their scale.

@@ -32,7 +32,8 @@ const KEPT_PLANS: usize = 32;
 /// A group that was asked for keeps this many times as many.
 const SHARE_OF_A_NAMED_GROUP: usize = 5;
 /// When any multiple will do, a group's share of each is this much smaller. It stops at this many
-/// multiples that have plans, or sooner if two of them have a plan with ample slack.
+/// multiples that have plans, or sooner if two even ones have a plan with ample slack. Odd ones
+/// often fail by a parity that no test sees.
 const SHARE_OF_A_MULTIPLE: usize = 5;
 const MOST_MULTIPLES: usize = 10;
 const AMPLE_SLACK: f64 = 4.0;
@@ -157,9 +158,10 @@ impl Surveyor<'_> {
                 (ongoing.survey.candidates.len(), self.estimated(&mut ongoing, plans, multiple));
             ongoing.vet(candidates, room(KEPT_PLANS))?;
             with_slack += usize::from(
-                ongoing.survey.candidates[earlier..]
-                    .iter()
-                    .any(|candidate| candidate.estimate.slack() > AMPLE_SLACK),
+                multiple % 2 == 0
+                    && ongoing.survey.candidates[earlier..]
+                        .iter()
+                        .any(|candidate| candidate.estimate.slack() > AMPLE_SLACK),
             );
             if with_plans >= MOST_MULTIPLES || with_slack >= 2 {
                 break;
