@@ -131,17 +131,20 @@ def least(options: argparse.Namespace) -> None:
 
 
 def large(options: argparse.Namespace) -> None:
-    """Building, and then reading back, the 2,306,304 rows for k = 16, n = 3."""
+    """Building two cyclotomic arrays; building and reading back 2,306,304 rows for k = 16, n = 3."""
     with tempfile.TemporaryDirectory() as folder:
         array = Path(folder, "array.txt")
         construct = ["construct", "-k", 16, "-n", 3, "--method", "multi-partition"]
-        commands = [[*construct, "--catalog", folder, "--output", array], ["verify", array]]
+        cyclotomic = ["construct", "--method", "cyclotomic", "--catalog", folder]
+        commands = [[*cyclotomic, "-k", k, "-n", n] for k, n in [(625, 4), (2401, 8)]]
+        commands += [[*construct, "--catalog", folder, "--output", array], ["verify", array]]
         for command in commands:
             runs = [measure(options.program, *command) for _ in range(options.seeds)]
             if not all(run.succeeded for run in runs):
                 sys.exit(f"{command[0]} failed")
             seconds = statistics.median(run.seconds for run in runs)
-            print(f"{command[0]}: {seconds:.2f} s, {max(run.megabytes for run in runs):.0f} MB")
+            megabytes = max(run.megabytes for run in runs)
+            print(f"{runs[0].stdout.splitlines()[0]}: {seconds:.2f} s, {megabytes:.0f} MB")
 
 
 def main() -> None:

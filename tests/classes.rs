@@ -21,7 +21,7 @@ fn isomorphic_arrays_get_one_class_and_a_map() {
         objects[0]["class"] == objects[1]["class"] && objects[0]["class"] != objects[2]["class"]
     );
     let mapped = |row: &str| {
-        let mut image = vec![""; 7];
+        let mut image = [""; 7];
         for (symbol, column) in row.split(' ').zip(objects[1]["map"].as_array().unwrap()) {
             image[column["to"].as_u64().unwrap() as usize - 1] =
                 column["symbols"][symbol].as_str().unwrap();

@@ -134,6 +134,7 @@ pub fn classify(array: &Array, time: Duration) -> Result<Class> {
     classify_until(array, &|| started.elapsed() >= time)
 }
 
+/// As [`classify`], giving up once `is_stopped` says so.
 pub(crate) fn classify_until(
     array: &Array,
     is_stopped: &(dyn Fn() -> bool + Sync),

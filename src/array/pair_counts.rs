@@ -6,9 +6,34 @@ use rayon::prelude::*;
 const WORDS: usize = 32;
 const BLOCK_ROWS: usize = 64 * WORDS;
 /// Up to here, n² bitmap intersections for 64 rows beat 64 increments.
-const MAX_BITMAP_SYMBOLS: usize = 6;
+const MAX_BITMAP_SYMBOLS: usize = 8;
 /// With fewer columns, waking threads costs more than a block does.
 const MIN_THREADED_COLUMNS: usize = 128;
+
+/// Adds to a table how many rows hold each symbol of one column and each of another. `pulp` has it
+/// compiled for the processor's widest vectors.
+struct Intersections<'a> {
+    left: &'a [[u64; WORDS]],
+    right: &'a [[u64; WORDS]],
+    table: &'a mut [u32],
+}
+
+impl pulp::WithSimd for Intersections<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: pulp::Simd>(self, _: S) {
+        for (x, counts) in self.left.iter().zip(self.table.chunks_exact_mut(self.right.len())) {
+            for (y, count) in self.right.iter().zip(counts) {
+                let mut both = 0u64;
+                for word in 0..WORDS {
+                    both += u64::from((x[word] & y[word]).count_ones());
+                }
+                *count += both as u32;
+            }
+        }
+    }
+}
 
 pub struct PairCounts {
     k: usize,
@@ -24,6 +49,7 @@ impl PairCounts {
         PairCounts { k, n, counts, pending: Vec::new() }
     }
 
+    /// Takes one row of k symbols below n.
     pub fn add(&mut self, row: &[Symbol]) {
         self.pending.extend_from_slice(row);
         if self.pending.len() == BLOCK_ROWS * self.k {
@@ -56,18 +82,18 @@ impl PairCounts {
     fn count_pending(&mut self) {
         let (k, n) = (self.k, self.n);
         if n <= MAX_BITMAP_SYMBOLS {
-            let mut holds = vec![[0u64; WORDS]; k * n];
+            let (mut holds, arch) = (vec![[0u64; WORDS]; k * n], pulp::Arch::new());
             for (index, row) in self.pending.chunks_exact(k).enumerate() {
                 for (column, &symbol) in row.iter().enumerate() {
                     holds[column * n + usize::from(symbol)][index / 64] |= 1 << (index % 64);
                 }
             }
             self.each_table(|left, right, table| {
-                for (x, counts) in holds[left * n..][..n].iter().zip(table.chunks_exact_mut(n)) {
-                    for (y, count) in holds[right * n..][..n].iter().zip(counts) {
-                        *count += x.iter().zip(y).map(|(x, y)| (x & y).count_ones()).sum::<u32>();
-                    }
-                }
+                arch.dispatch(Intersections {
+                    left: &holds[left * n..][..n],
+                    right: &holds[right * n..][..n],
+                    table,
+                })
             });
         } else {
             let columns: Vec<Vec<Symbol>> =

@@ -246,7 +246,7 @@ mod tests {
     #[test]
     fn any_changed_entry_is_caught() {
         let mut random = Random::new(1);
-        for (p, copies) in [(2, 1), (3, 300), (5, 2), (7, 50), (11, 1)] {
+        for (p, copies) in [(2, 1), (3, 300), (5, 2), (7, 50), (11, 20)] {
             let mut rows = plane(p, copies);
             let quadruple = verify(array(&rows, p)).unwrap().quadruple();
             assert_eq!((quadruple.lambda(), quadruple.m()), (copies as u64, copies as u64));

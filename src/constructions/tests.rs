@@ -102,7 +102,8 @@ fn every_small_member_of_every_family_is_built() {
         let k = n * s + 1;
         for &method in Method::value_variants().iter().filter(|&&method| method != Method::Hadamard)
         {
-            let supply = Supply { most_lambda: Some(8000 / (n * n)), ..Supply::NOTHING };
+            let supply =
+                Supply { most_lambda: Some(8000 / (n * n)), is_named: true, ..Supply::NOTHING };
             let recipes = Recipe::by_method(method, k, n, &supply).unwrap_or_default();
             for (recipe, lambda) in recipes.into_iter().filter(|(_, lambda)| supply.wants(lambda)) {
                 let found = verify_rows(recipe.rows(k, n).unwrap())

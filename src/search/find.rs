@@ -23,6 +23,7 @@ pub struct Find {
 }
 
 impl Find {
+    /// Develops a solution, and verifies the array.
     pub(crate) fn new(system: &System, solution: &Solution, engine: &'static str) -> Result<Find> {
         Find::verified(
             &system.target,
@@ -32,6 +33,7 @@ impl Find {
         )
     }
 
+    /// Builds the array of a plane design, and verifies it.
     pub(crate) fn from_design(target: &Target, design: PlaneDesign, group: &str) -> Result<Find> {
         let recipe = Recipe { design: Some(design), ..Recipe::blank(Method::Planes) };
         Find::verified(

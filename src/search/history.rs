@@ -97,6 +97,7 @@ impl History {
         generators: BTreeMap::new(),
     };
 
+    /// Keeps the stronger evidence and the greater work.
     pub fn record(&mut self, name: String, record: PlanRecord) {
         let known = self.plans.entry(name).or_default();
         known.refuted_by = known.refuted_by.max(record.refuted_by);

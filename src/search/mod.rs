@@ -113,6 +113,7 @@ pub fn least_possible_multiple(basic: Quadruple) -> u64 {
     1 + u64::from(ruled_out(basic).is_some())
 }
 
+/// As [`search`], with what a caller adds, and with all that the search learnt.
 pub fn search_in(
     quadruple: Quadruple,
     options: &SearchOptions,

@@ -80,6 +80,7 @@ pub struct Outlook {
 }
 
 impl Outlook {
+    /// The outlook before any work, from the estimate alone.
     pub fn new(estimate: &Estimate, approach: Approach) -> Outlook {
         let Estimate { pattern_cost, symbol_cost, rows, .. } = *estimate;
         let patterns_needed = (symbol_cost - (estimate.space - estimate.pattern_freedom)).max(0.0);

@@ -67,6 +67,7 @@ fn first(order: &Order) -> Option<(f64, usize)> {
 }
 
 impl Queue {
+    /// Puts a group among those that wait for a survey.
     pub fn add_group(&mut self, spec: GroupSpec, key: f64) {
         self.statistics.groups += 1;
         self.unsurveyed.insert((((key + spec.handicap) * KEY_STEPS) as i64, self.entries.len()));

@@ -154,7 +154,7 @@ fn the_streams_and_their_plans_change_only_with_their_numbers() {
     };
     assert_eq!(
         (MONOMIAL_SOURCE, hash_text(&drawn.take(60).map(described).collect::<String>())),
-        (3, 0)
+        (3, 13457360947747077971)
     );
 }
 
@@ -271,7 +271,7 @@ fn plans_tried(
 #[test]
 fn a_resumed_search_skips_what_is_refuted() {
     let (first, summary) =
-        plans_tried(basic(45, 4), Engine::Auto, Shard::WHOLE, &History::default());
+        plans_tried(basic(52, 3), Engine::Auto, Shard::WHOLE, &History::default());
     let mut known = summary.history;
     assert!(known.closed_groups[&AFFINE_SOURCE].numbers().count() > 10);
     known.record(
@@ -281,7 +281,7 @@ fn a_resumed_search_skips_what_is_refuted() {
             ..Default::default()
         },
     );
-    let (second, resumed) = plans_tried(basic(45, 4), Engine::Auto, Shard::WHOLE, &known);
+    let (second, resumed) = plans_tried(basic(52, 3), Engine::Auto, Shard::WHOLE, &known);
     assert!(
         !second.is_empty()
             && second
@@ -297,7 +297,7 @@ fn a_resumed_search_skips_what_is_refuted() {
 #[test]
 fn shards_favour_different_plans() {
     use itertools::Itertools;
-    let tried = |shard| plans_tried(basic(45, 4), Engine::Auto, shard, &History::default()).0;
+    let tried = |shard| plans_tried(basic(52, 3), Engine::Auto, shard, &History::default()).0;
     let shards = (0..4).map(|index| tried(Shard { index, count: 4 })).collect_vec();
     assert!(shards.iter().all_unique());
     assert!(shards.iter().flatten().unique().count() > tried(Shard::WHOLE).iter().unique().count());

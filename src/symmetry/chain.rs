@@ -3,7 +3,7 @@
 //! Each element is one product t₀t₁… of a transversal element from each level, and is numbered by
 //! their places. Labels of stabilisers depend on that numbering, so it must never change.
 
-use super::group::{Arithmetic, Element, Permutation};
+use super::arithmetic::{Arithmetic, Element, Permutation};
 use crate::algebra::numbers::with_commas;
 use crate::error::{Result, ensure};
 

@@ -13,6 +13,7 @@ pub struct Classes {
 }
 
 impl Classes {
+    /// The orbits of the elements under conjugation by the generators.
     pub fn new(group: &Group) -> Classes {
         let conjugators: Vec<_> =
             group.generators().into_iter().map(|g| (g, group.inverse(g))).collect();

@@ -1,6 +1,8 @@
 //! A permutation group on the points that maps columns to columns.
 
 use super::affine::{Affine, elements::AffineElements, layout::Layout, multiplier::Multiplier};
+use super::arithmetic::Arithmetic;
+pub use super::arithmetic::{Element, MAX_ORDER, Permutation};
 use super::chain::Chain;
 use super::pair_orbits::PairOrbits;
 use super::spelling;
@@ -9,30 +11,8 @@ use crate::work::{Meter, Step};
 use std::cell::RefCell;
 use std::sync::Arc;
 
-pub const MAX_ORDER: usize = 1 << 20;
 /// A group that is known only by generators takes tables of this many points squared.
 pub const MAX_GENERAL_POINTS: usize = 4096;
-
-/// The images of the points.
-pub type Permutation = Vec<u32>;
-/// Elements are numbered from 0, the identity.
-pub type Element = usize;
-
-/// A way to compute with the numbered elements.
-pub trait Arithmetic {
-    fn order(&self) -> usize;
-    fn generators(&self) -> Vec<Element>;
-    fn apply(&self, element: Element, point: usize) -> usize;
-    /// `a` after `b`.
-    fn multiply(&self, a: Element, b: Element) -> Element;
-    fn inverse(&self, element: Element) -> Element;
-
-    /// The elements below this number are known to be semiregular on the points, each with all its
-    /// cycles on the columns of one length.
-    fn semiregular_count(&self) -> usize {
-        1
-    }
-}
 
 /// Enough to build a group. Thousands wait in a search, so their tables are not kept.
 #[derive(Clone)]
@@ -88,6 +68,7 @@ impl Group {
         }
     }
 
+    /// The same group, with its translations as a way to compute.
     pub fn from_affine(affine: Affine) -> Group {
         let (layout, meter) = (affine.layout.clone(), Meter::default());
         meter.add(affine.work());
@@ -150,6 +131,7 @@ impl Group {
         self.apply(element, column * (self.n - 1)) / (self.n - 1)
     }
 
+    /// `by` after `element` after the inverse of `by`.
     pub fn conjugate(&self, element: Element, by: Element) -> Element {
         self.multiply(self.multiply(by, element), self.inverse(by))
     }

@@ -4,6 +4,7 @@
 //! partitions. `affine`, `cosets` and `monomial` are sources of groups, as a user's file is.
 
 pub mod affine;
+mod arithmetic;
 mod chain;
 pub mod classes;
 mod cosets;
@@ -53,6 +54,7 @@ impl Target {
         (MAX_SEARCH_ROWS / self.quadruple.rows()) as u64
     }
 
+    /// Refuses a quadruple that is past the limits of the search.
     pub fn new(quadruple: Quadruple) -> Result<Target> {
         let (k, n, rows) = (quadruple.k(), quadruple.n(), quadruple.rows());
         ensure!(

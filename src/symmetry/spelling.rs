@@ -4,7 +4,7 @@
 //! many digits as the last point needs. A column's last image follows from the others, and is
 //! left out if n > 2.
 
-use super::group::Permutation;
+use super::arithmetic::Permutation;
 use crate::error::{Error, Result};
 use itertools::Itertools;
 

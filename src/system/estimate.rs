@@ -119,6 +119,7 @@ impl Estimator {
         Estimator { samples, moments: HashMap::new(), lattices: HashMap::new() }
     }
 
+    /// The plan's freedom and costs, from samples of its rows.
     pub fn estimate(&mut self, system: &System) -> Estimate {
         let orderings: f64 = system
             .plan

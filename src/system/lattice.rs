@@ -37,6 +37,7 @@ impl Lattice {
         }
     }
 
+    /// Vectors that span it, together with the modulus's multiples.
     pub fn basis(&self) -> impl Iterator<Item = &Vec<i64>> {
         self.rows
             .iter()
@@ -45,6 +46,7 @@ impl Lattice {
             .map(|(_, row)| row)
     }
 
+    /// Whether the vector reduces to zero, place by place.
     pub fn contains(&self, mut vector: Vec<i64>) -> bool {
         self.rows.iter().enumerate().all(|(place, row)| {
             let entry = vector[place].rem_euclid(self.modulus);

@@ -55,6 +55,7 @@ impl<'a> System<'a> {
         (0..self.totals.len()).map(divisor).collect()
     }
 
+    /// Whether the rows meet every equation, in exact arithmetic.
     pub fn is_solved_by(&self, solution: &Solution) -> bool {
         let mut sums = vec![0; self.totals.len()];
         self.rows
@@ -64,6 +65,7 @@ impl<'a> System<'a> {
         sums == self.totals
     }
 
+    /// The starting rows that a solution stands for, with the group.
     pub fn development(&self, solution: &Solution) -> Development {
         let target = self.target;
         let starting_row = |(row, choices): (&Rc<RowModel>, &Vec<usize>)| {

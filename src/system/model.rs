@@ -55,6 +55,7 @@ impl<'a> GroupModel<'a> {
         format!("{}/{}", self.group.name, plans::plan_label(plan, &self.structure.stabilisers))
     }
 
+    /// The plan with a label such as `1^2,3b`.
     pub fn parse_plan(&self, label: &str) -> Result<Plan> {
         plans::parse_plan(
             label,

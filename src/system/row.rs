@@ -35,6 +35,7 @@ pub struct RowModel {
 }
 
 impl RowModel {
+    /// The rows that are constant on these cells, and whose orbits have this length.
     pub fn new(
         group: &Group,
         target: &Target,
@@ -57,40 +58,48 @@ impl RowModel {
             row_cells.push(RowCell { width, choices: points.len()..points.len() + choices.len() });
             points.extend(choices);
         }
-        let orbits = &group.pairs.orbits;
-        let (mut starts, mut terms, mut divisors) =
-            (vec![0], Vec::new(), vec![0usize; orbits.len()]);
-        let (mut tally, mut touched) = (vec![0; orbits.len()], Vec::new());
-        for (a, b) in (0..count).flat_map(|a| (0..=a).map(move |b| (a, b))) {
-            if a == b || cell_of[a] != cell_of[b] {
-                // The stabiliser is transitive on a choice, so one of its points speaks for all.
-                for &q in &points[b] {
-                    let equation = group.pairs.orbit(points[a][0] as usize, q as usize);
-                    touched.extend((tally[equation] == 0).then_some(equation));
-                    tally[equation] += points[a].len() * if a == b { 1 } else { 2 };
-                }
-            }
-            for equation in touched.drain(..) {
-                let coefficient =
-                    std::mem::take(&mut tally[equation]) * orbit_length / orbits[equation].size;
-                if divisors[equation] != 1 {
-                    divisors[equation] = divisors[equation].gcd(&coefficient);
-                }
-                terms.push(Term { equation: equation as u32, coefficient: coefficient as u32 });
-            }
-            starts.push(terms.len() as u32);
-        }
-        let sampler = Sampler::new(&row_cells, target.infinities);
-        Ok(RowModel {
+        let (sampler, divisors) =
+            (Sampler::new(&row_cells, target.infinities), vec![0; group.pairs.orbits.len()]);
+        let mut row = RowModel {
             orbit_length,
             cells: row_cells,
             cell_of: cell_of_column,
             points,
             divisors,
             sampler,
-            starts,
-            terms,
-        })
+            starts: vec![0],
+            terms: Vec::new(),
+        };
+        row.tabulate_terms(group, &cell_of);
+        Ok(row)
+    }
+
+    /// The fact used: the group is transitive on an orbit O of ordered pairs. So if a row has c pairs
+    /// in O, then each pair of O lies in c·(orbit length)/|O| rows of that row's orbit.
+    fn tabulate_terms(&mut self, group: &Group, cell_of_choice: &[usize]) {
+        let (orbits, points) = (&group.pairs.orbits, &self.points);
+        let (mut pairs_in, mut touched) = (vec![0; orbits.len()], Vec::new());
+        for (a, b) in (0..points.len()).flat_map(|a| (0..=a).map(move |b| (a, b))) {
+            // Two choices of one cell are never taken together.
+            if a == b || cell_of_choice[a] != cell_of_choice[b] {
+                // The stabiliser is transitive on a choice, so one of its points speaks for all.
+                for &q in &points[b] {
+                    let equation = group.pairs.orbit(points[a][0] as usize, q as usize);
+                    touched.extend((pairs_in[equation] == 0).then_some(equation));
+                    pairs_in[equation] += points[a].len() * if a == b { 1 } else { 2 };
+                }
+            }
+            for equation in touched.drain(..) {
+                let coefficient = std::mem::take(&mut pairs_in[equation]) * self.orbit_length
+                    / orbits[equation].size;
+                if self.divisors[equation] != 1 {
+                    self.divisors[equation] = self.divisors[equation].gcd(&coefficient);
+                }
+                self.terms
+                    .push(Term { equation: equation as u32, coefficient: coefficient as u32 });
+            }
+            self.starts.push(self.terms.len() as u32);
+        }
     }
 
     /// What two choices add together, or one adds by itself if they are equal.

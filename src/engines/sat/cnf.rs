@@ -18,11 +18,13 @@ pub struct Cnf {
 type Unary = Vec<(usize, Literal)>;
 
 impl Cnf {
+    /// A variable that no clause has yet.
     pub fn variable(&mut self) -> Literal {
         self.variables += 1;
         self.variables as Literal
     }
 
+    /// Adds a clause. An empty one makes the formula unsatisfiable.
     pub fn add(&mut self, clause: impl IntoIterator<Item = Literal>) {
         self.literals.extend(clause);
         self.literals.push(0);
@@ -47,6 +49,7 @@ impl Cnf {
             .try_for_each(|clause| writeln!(out, "{}", clause.iter().chain(&[0]).format(" ")))
     }
 
+    /// Asks for one of the literals, and forbids every two.
     pub fn exactly_one(&mut self, literals: &[Literal]) {
         self.add(literals.iter().copied());
         for (index, &a) in literals.iter().enumerate() {

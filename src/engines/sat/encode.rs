@@ -30,10 +30,13 @@ pub fn expected_clauses(system: &System) -> usize {
 }
 
 impl Encoding {
+    /// Refuses a system whose formula would be far too large, before building any of it.
     pub fn check_limits(system: &System) -> Result<()> {
         check_size(expected_clauses(system) / 2)
     }
 
+    /// A formula whose models are the system's solutions: all of them, or with `break_symmetry` at
+    /// least one for each array.
     pub fn new(system: &System, break_symmetry: bool) -> Result<Encoding> {
         let mut cnf = Cnf::default();
         Encoding::check_limits(system)?;

@@ -243,7 +243,7 @@ pub fn unpack<'a>(lines: Block<'a>, notes: &mut Vec<String>) -> Result<Unpacked<
                 && (rows.len() == 1 || Separator::Any.cells(&row.text).len() > 1)
         };
         gap = gap.max(source[0].gap);
-        if !lists.is_empty() || (source[0].is_input && !(stands_alone && !rows.is_empty())) {
+        if !lists.is_empty() || (source[0].is_input && (!stands_alone || rows.is_empty())) {
             // What was typed at a prompt is a title, unless it could be a row.
             let typed = &source[0];
             let cells = Separator::Any.cells(&typed.text);

@@ -3,7 +3,7 @@
 //! that numbering, so it must never change.
 
 use super::{Affine, layout::Layout};
-use crate::symmetry::group::{Arithmetic, Element};
+use crate::symmetry::arithmetic::{Arithmetic, Element};
 use std::sync::Arc;
 
 pub struct AffineElements {

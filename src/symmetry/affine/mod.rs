@@ -10,7 +10,7 @@ pub mod multiplier;
 mod name;
 pub mod stream;
 
-use super::group::MAX_ORDER;
+use super::arithmetic::MAX_ORDER;
 use super::pair_orbits::PairOrbits;
 use crate::algebra::numbers::factorize;
 use crate::algebra::random::{hash_multiset, hash_sequence, hash_text};
