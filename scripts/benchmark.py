@@ -131,7 +131,7 @@ def least(options: argparse.Namespace) -> None:
 
 
 def large(options: argparse.Namespace) -> None:
-    """Building two cyclotomic arrays; building and reading back 2,306,304 rows for k = 16, n = 3."""
+    """Building two cyclotomic arrays, and building and reading back one of 2,306,304 rows."""
     with tempfile.TemporaryDirectory() as folder:
         array = Path(folder, "array.txt")
         construct = ["construct", "-k", 16, "-n", 3, "--method", "multi-partition"]

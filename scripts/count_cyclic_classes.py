@@ -30,7 +30,9 @@ def row_orbits() -> tuple[list[Row], dict[Row, int]]:
     starts: list[Row] = []
     number: dict[Row, int] = {}
     weight = K - (K - 1) // N
-    for columns, symbols in product(combinations(range(K), weight), product(range(N - 1), repeat=weight)):
+    for columns, symbols in product(
+        combinations(range(K), weight), product(range(N - 1), repeat=weight)
+    ):
         row = frozenset(zip(columns, symbols, strict=True))
         if row not in number:
             number.update(dict.fromkeys(orbit(row), len(starts)))
@@ -66,7 +68,10 @@ def main() -> None:
     starts, number = row_orbits()
     units = [u for u in range(K) if math.gcd(u, K) == 1]
     maps = [
-        [number[frozenset((u * x % K, (v * y + w * x) % (N - 1)) for x, y in row)] for row in starts]
+        [
+            number[frozenset((u * x % K, (v * y + w * x) % (N - 1)) for x, y in row)]
+            for row in starts
+        ]
         for u, v, w in product(units, range(1, N - 1), range(N - 1))
     ]
     count, texts = 0, []
@@ -75,7 +80,9 @@ def main() -> None:
         if all(tuple(sorted(image[i] for i in solution)) >= solution for image in maps):
             texts.append("# next\n" + array_text([starts[i] for i in solution]))
     command = [*(sys.argv[1:] or ["target/release/basic-oa"]), "classes", "--json", "-"]
-    printed = subprocess.run(command, input="".join(texts), stdout=subprocess.PIPE, text=True, check=True)
+    printed = subprocess.run(
+        command, input="".join(texts), stdout=subprocess.PIPE, text=True, check=True
+    )
     found = [json.loads(line) for line in printed.stdout.splitlines()]
     if len(found) != len(texts) or not all(array["basic"] for array in found):
         sys.exit("not every solution is a basic array")

@@ -4,10 +4,10 @@ use super::resolution::Resolution;
 use crate::algebra::abelian::Abelian;
 use crate::algebra::random::Random;
 
-/// The temperature falls between these, each times the root of the block size, to which the cost
-/// of a move is proportional.
-const HOTTEST: f64 = 0.22;
-const COLDEST: f64 = 0.1;
+/// The temperature falls between these, each times the block size less 2: a move changes
+/// more differences in a larger block.
+const HOTTEST: f64 = 0.36;
+const COLDEST: f64 = 0.17;
 
 struct State {
     group: Abelian,
@@ -96,7 +96,7 @@ pub fn balance(start: &Resolution, moves: u64) -> Option<Resolution> {
         if first / size != second / size {
             state.swap(first, second);
             let temperature =
-                (HOTTEST + (COLDEST - HOTTEST) * step as f64 / moves as f64) * (size as f64).sqrt();
+                (HOTTEST + (COLDEST - HOTTEST) * step as f64 / moves as f64) * (size as f64 - 2.0);
             if (state.cost - before) as f64 > -temperature * random.fraction().ln() {
                 state.swap(first, second);
             }

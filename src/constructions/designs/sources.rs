@@ -6,23 +6,25 @@ use crate::algebra::abelian::{Abelian, abelian_groups};
 use crate::algebra::field::Field;
 use crate::algebra::numbers::factorize;
 use crate::algebra::orbits::orbits;
-use crate::array::{MAX_COLUMNS, MAX_COLUMNS_TIMES_SYMBOLS};
+use crate::array::MAX_COLUMNS;
 use itertools::Itertools;
 use std::collections::BTreeMap;
 use std::sync::{Mutex, PoisonError};
 
 /// Checking a design takes its points times its block size in steps.
 const MAX_POINTS_TIMES_SIZE: usize = 1 << 21;
-/// The moves that a search may take: some seconds' worth if it was asked for, and otherwise so
-/// few, on so few points, that a listing stays quick.
-const THOROUGH_MOVES: u64 = 1 << 25;
-const QUICK_MOVES: u64 = 1 << 15;
+/// The moves that a search may take. A method that was named gets some seconds' worth. Otherwise
+/// listings must stay quick: a design that may give a basic array gets a fraction of a second, and
+/// any other some milliseconds, on few points.
+pub const THOROUGH_MOVES: u64 = 1 << 25;
+pub const MODERATE_MOVES: u64 = 1 << 21;
+pub const QUICK_MOVES: u64 = 1 << 15;
 const MAX_QUICK_POINTS: usize = 100;
-const MOVES_PER_CUBE: u64 = 100;
+const MOVES_PER_CUBE: u64 = 500;
 const FIRST_MOVES: u64 = 1 << 11;
 
 /// A resolvable BIBD(points, size, size − 1), where `points` − 1 is a prime power.
-pub fn resolvable(points: usize, size: usize) -> Option<Resolution> {
+pub fn resolvable(points: usize, size: usize, moves: u64) -> Option<Resolution> {
     let n = points - 1;
     let field = (points * size <= MAX_POINTS_TIMES_SIZE).then(|| Field::new(n).ok())??;
     let with = |blocks: Class| Resolution {
@@ -43,18 +45,18 @@ pub fn resolvable(points: usize, size: usize) -> Option<Resolution> {
                 .map(|(coset, more)| [coset, vec![more]].concat())
                 .collect(),
         )),
-        _ if size * n * n > MAX_COLUMNS_TIMES_SYMBOLS as usize => None,
+
         _ => {
             let starts = abelian_groups(n)
                 .into_iter()
                 .map(|group| start(group, 0..points, size, Vec::new()));
-            searched((points, size, THOROUGH_MOVES), starts.collect())
+            searched((points, size, moves), starts.collect())
         }
     }
 }
 
 /// A near-resolvable BIBD(points, size, size − 1).
-pub fn near_resolvable(points: usize, size: usize, is_thorough: bool) -> Option<Resolution> {
+pub fn near_resolvable(points: usize, size: usize, moves: u64) -> Option<Resolution> {
     if points.saturating_mul(size) > MAX_POINTS_TIMES_SIZE {
         return None;
     }
@@ -72,7 +74,7 @@ pub fn near_resolvable(points: usize, size: usize, is_thorough: bool) -> Option<
     if size + 1 == points {
         return Some(start(vec![points], 1..points, size, Vec::new()));
     }
-    if points > if is_thorough { MAX_COLUMNS as usize } else { MAX_QUICK_POINTS } {
+    if points > if moves > QUICK_MOVES { MAX_COLUMNS as usize } else { MAX_QUICK_POINTS } {
         return None;
     }
     let regular =
@@ -87,7 +89,7 @@ pub fn near_resolvable(points: usize, size: usize, is_thorough: bool) -> Option<
         let mut involutions = (1..group.size()).filter(|&d| group.negate(d) == d);
         involutions.all(|d| start.subgroup.contains(&d) == size.is_multiple_of(2))
     };
-    let moves = if is_thorough { THOROUGH_MOVES } else { QUICK_MOVES };
+
     searched(
         (points, size, moves),
         regular.take(2).chain(with_infinity.filter(fits_parity).take(2)).collect(),

@@ -64,10 +64,8 @@ impl Family for NearResolvable {
         if !supply.wants(&shape.lambda_for(repeats(shape))) {
             return Ok(Vec::new());
         }
-        Ok(vec![Recipe {
-            resolution: sources::near_resolvable(shape.k, shape.n, supply.is_named),
-            ..blank
-        }])
+        let moves = if supply.is_named { sources::THOROUGH_MOVES } else { sources::QUICK_MOVES };
+        Ok(vec![Recipe { resolution: sources::near_resolvable(shape.k, shape.n, moves), ..blank }])
     }
 
     fn lambda(&self, recipe: &Recipe, shape: Shape) -> Result<BigUint> {

@@ -1,7 +1,7 @@
 //! `planes`: the array of a design whose classes are like the parallel classes of a plane.
 
 use crate::algebra::{field::Field, numbers::is_prime_power};
-use crate::array::Rows;
+use crate::array::{MAX_COLUMNS_TIMES_SYMBOLS, Rows};
 use crate::constructions::Recipe;
 use crate::constructions::designs::{plane_cases, sources};
 use crate::constructions::family::{Family, Shape, Supply, generated};
@@ -38,14 +38,15 @@ impl Family for Planes {
 
     fn recipes(&self, blank: Recipe, shape: Shape, supply: &Supply) -> Result<Vec<Recipe>> {
         let Shape { n, s, .. } = shape;
+        let moves = match supply.is_named {
+            _ if n * shape.k > MAX_COLUMNS_TIMES_SYMBOLS as usize => 0,
+            true => sources::THOROUGH_MOVES,
+            false => sources::MODERATE_MOVES,
+        };
         let resolution = match case(shape)? {
             _ if !supply.wants(&shape.lambda_for(n)) => return Ok(Vec::new()),
-            Case::Resolvable => sources::resolvable(n + 1, s),
-            Case::NearResolvable => sources::near_resolvable(
-                n + 1,
-                s,
-                n * shape.k <= crate::array::MAX_COLUMNS_TIMES_SYMBOLS as usize,
-            ),
+            Case::Resolvable => sources::resolvable(n + 1, s, moves),
+            Case::NearResolvable => sources::near_resolvable(n + 1, s, moves),
             Case::Subgroup => None,
         };
         Ok(vec![Recipe { resolution, ..blank }])
