@@ -297,7 +297,15 @@ fn a_resumed_search_skips_what_is_refuted() {
 #[test]
 fn shards_favour_different_plans() {
     use itertools::Itertools;
-    let tried = |shard| plans_tried(basic(52, 3), Engine::Auto, shard, &History::default()).0;
+    let tried = |shard| {
+        plans_tried(
+            Quadruple::new(79, 3, 106, 6).unwrap(),
+            Engine::Auto,
+            shard,
+            &History::default(),
+        )
+        .0
+    };
     let shards = (0..4).map(|index| tried(Shard { index, count: 4 })).collect_vec();
     assert!(shards.iter().all_unique());
     assert!(shards.iter().flatten().unique().count() > tried(Shard::WHOLE).iter().unique().count());

@@ -7,8 +7,10 @@ use crate::algebra::random::{Random, hash_multiset};
 use crate::engines::Budget;
 use crate::symmetry::group::Group;
 
-/// Times the root of the block size, to which the cost of a move is proportional.
-const TEMPERATURE: f64 = 0.17;
+/// Each plan draws its temperature between these, times the root of the block size, to which the
+/// cost of a move is proportional.
+const COLDEST: f64 = 0.16;
+const HOTTEST: f64 = 0.28;
 const WORK_PER_MOVE: u64 = 30;
 
 /// How far each orbit of pairs is from being covered μ times. A point paired with itself stands
@@ -68,6 +70,7 @@ impl Annealer {
         group: &Group,
         parameters: Parameters,
         classes: Vec<BaseClass>,
+        random: &mut Random,
         budget: &mut Budget,
     ) -> Annealer {
         let points = group.k;
@@ -112,7 +115,9 @@ impl Annealer {
             classes,
             ledger,
             unit,
-            temperature: TEMPERATURE * (parameters.s as f64).sqrt() * unit,
+            temperature: (COLDEST + (HOTTEST - COLDEST) * random.fraction())
+                * (parameters.s as f64).sqrt()
+                * unit,
             movers,
         }
     }

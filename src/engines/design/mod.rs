@@ -133,7 +133,7 @@ impl DesignSearch {
             let Some(classes) = draw_plan(group, parameters, &stabilisers, &mut self.random) else {
                 continue;
             };
-            let mut annealer = Annealer::new(group, parameters, classes, budget);
+            let mut annealer = Annealer::new(group, parameters, classes, &mut self.random, budget);
             let (mut earlier, equations) = (f64::MAX, group.pairs.orbits.len() as f64);
             for (length, bar) in (0..).zip(COST_BARS) {
                 let cost =
