@@ -14,7 +14,7 @@ use add::add;
 use pages::write_report;
 use selection::Selection;
 use std::path::PathBuf;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 use view::{Show, entry_object, list};
 
 /// List, show, export, check, add to, merge and report on a catalog
@@ -147,7 +147,13 @@ fn worst(problems: &[Error]) -> Exit {
 
 fn classify(catalog: &Catalog, time: Duration) -> Result<Exit> {
     let (mut listing, mut known) = (catalog.read("")?, catalog.known_classes());
+    let mut last_saved = Instant::now();
     for stored in &listing.entries {
+        // So that a run that is stopped keeps what it has done.
+        if last_saved.elapsed() > Duration::from_secs(2) {
+            catalog.save_classes(&known, &listing.entries)?;
+            last_saved = Instant::now();
+        }
         listing
             .problems
             .extend(known.of(&stored.entry, time).err().map(|error| error.about(&stored.path)));

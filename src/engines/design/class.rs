@@ -10,7 +10,9 @@ use crate::symmetry::group::{Element, Group};
 use crate::work::Step;
 use itertools::Itertools;
 
-const TRIALS: usize = 8;
+const TRIALS: usize = 16;
+/// The odds of a piece range over this many powers of 2.
+const LEANINGS: usize = 7;
 
 pub struct BaseBlock {
     pub points: Vec<usize>,
@@ -99,7 +101,15 @@ impl BaseClass {
                     .filter(|piece| piece.len() * index == self.orbits[self.orbit_of[point]].len())
             };
             let (mut block, size) = (Vec::new(), s - usize::from(holds_infinity));
-            for &point in &points {
+            // The block's share of pieces like the first is drawn, since no move can change it.
+            let (mut others, leaning) = (points.clone(), 1 << random.below(LEANINGS));
+            let is_like = |point: usize| {
+                self.orbits[self.orbit_of[point]].len() == self.orbits[self.orbit_of[first]].len()
+            };
+            others.sort_by_cached_key(|&point| {
+                random.below(1 << 16) * if is_like(point) { leaning } else { 1 << (LEANINGS / 2) }
+            });
+            for point in std::iter::once(first).chain(others) {
                 if let Some(piece) = piece(point).filter(|piece| {
                     owners[self.orbit_of[point]].is_none() && block.len() + piece.len() <= size
                 }) {
@@ -108,7 +118,7 @@ impl BaseClass {
                 }
             }
             (block.len() == size).then_some(())?;
-            group.meter.charge(Step::Vectors { count: group.k / 3, length: 1 });
+            group.meter.charge(Step::Vectors { count: group.k / 2, length: 1 });
             let pieces =
                 (0..group.k).map(|point| piece(point).cloned().unwrap_or_default()).collect();
             self.blocks.push(BaseBlock {
