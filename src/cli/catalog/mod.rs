@@ -33,7 +33,7 @@ enum Action {
     #[command(after_help = "Example:\n  basic-oa catalog list --json")]
     List {
         /// The most time for the classes that `classify` has not saved
-        #[arg(long, default_value = "5s", value_parser = duration)]
+        #[arg(long, default_value = "2s", value_parser = duration)]
         time: Duration,
         /// Print one JSON object a line
         #[arg(long)]
