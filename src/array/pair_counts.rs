@@ -25,7 +25,8 @@ impl pulp::WithSimd for Intersections<'_> {
     fn with_simd<S: pulp::Simd>(self, _: S) {
         for (x, counts) in self.left.iter().zip(self.table.chunks_exact_mut(self.right.len())) {
             for (y, count) in self.right.iter().zip(counts) {
-                let mut both = 0u64;
+                // Left to itself, the compiler vectorises across the symbols, with slow gathers.
+                let (y, mut both) = (std::hint::black_box(y), 0u64);
                 for word in 0..WORDS {
                     both += u64::from((x[word] & y[word]).count_ones());
                 }

@@ -25,7 +25,7 @@ type OutlineKeys = Vec<Vec<u64>>;
 /// For each row and bundle, the fillings that are left.
 pub type Cube<'a> = [Vec<&'a [Filling]>];
 /// Searches a cube, and adds its candidates to the budget's harvest as far as it gets.
-pub type Conqueror = fn(&System, &Cube, &mut Budget) -> Option<Solution>;
+pub type Conqueror = fn(&System, &Cube, &mut Random, &mut Budget) -> Option<Solution>;
 
 /// Buffers that all views share.
 #[derive(Default)]
@@ -334,7 +334,7 @@ impl<'a> Lifter<'a> {
                 let cube = (0..rows)
                     .map(|row| self.bundles(row, patterns[row], &counts[row], usize::MAX))
                     .collect_vec();
-                match conquer(system, &cube, budget) {
+                match conquer(system, &cube, random, budget) {
                     None if budget.left() > 0 => continue,
                     solution => return solution,
                 }

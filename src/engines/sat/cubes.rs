@@ -15,10 +15,13 @@ use crate::system::{Solution, System, row::RowModel};
 use itertools::Itertools;
 
 /// How many of a row's fillings are looked at, and how many its table may have.
-const MAX_LISTED: usize = 1 << 13;
-const MAX_TABLE: usize = 1 << 10;
+const MAX_LISTED: usize = 1 << 15;
+const MAX_TABLE: usize = 1 << 11;
 /// varisat needs about as many conflicts as all tables but the longest have combinations.
 const MAX_COMBINATIONS: f64 = (1 << 13) as f64;
+/// Distances are stretched by up to this much at random, so that a cube that comes up again gets
+/// other tables.
+const JITTER: f64 = 3.0;
 /// A cube that is begun may take this much work.
 const LEAST_CUBE_WORK: u64 = 1 << 25;
 
@@ -51,12 +54,10 @@ fn table(
     row: &RowModel,
     bundles: &[&[Vec<u16>]],
     equations: usize,
+    random: &mut Random,
     budget: &mut Budget,
 ) -> Vec<Line> {
-    let (count, mut random) = (
-        bundles.iter().fold(1usize, |count, options| count.saturating_mul(options.len())),
-        Random::new(budget.used),
-    );
+    let count = bundles.iter().fold(1usize, |count, options| count.saturating_mul(options.len()));
     let line = |mut number: usize| {
         let mut choices = Vec::new();
         for options in bundles {
@@ -77,18 +78,13 @@ fn table(
     let means = (0..equations)
         .map(|e| lines.iter().map(|line| line.1[e]).sum::<usize>() as f64 / lines.len() as f64)
         .collect_vec();
-    lines.sort_by_cached_key(|(_, sums)| {
-        (
-            (256.0
-                * sums
-                    .iter()
-                    .zip(&means)
-                    .map(|(&sum, mean)| (sum as f64 - mean).powi(2))
-                    .sum::<f64>()) as u64,
-            sums.clone(),
-        )
-    });
+    lines.sort_unstable_by(|a, b| a.1.cmp(&b.1));
     lines.dedup_by(|a, b| a.1 == b.1);
+    lines.sort_by_cached_key(|(_, sums)| {
+        let distance: f64 =
+            sums.iter().zip(&means).map(|(&sum, mean)| (sum as f64 - mean).powi(2)).sum();
+        (distance * (1.0 + JITTER * random.fraction())).to_bits()
+    });
     lines.truncate(MAX_TABLE);
     lines
 }
@@ -109,13 +105,18 @@ fn shorten(tables: &mut [Vec<Line>]) {
     }
 }
 
-fn conquer(system: &System, cube: &Cube, budget: &mut Budget) -> Option<Solution> {
+fn conquer(
+    system: &System,
+    cube: &Cube,
+    random: &mut Random,
+    budget: &mut Budget,
+) -> Option<Solution> {
     let equations = system.totals.len();
     let mut tables = system
         .rows
         .iter()
         .zip(cube)
-        .map(|(row, bundles)| table(row, bundles, equations, budget))
+        .map(|(row, bundles)| table(row, bundles, equations, random, budget))
         .collect_vec();
     if tables.iter().any(Vec::is_empty) {
         return None;
