@@ -76,7 +76,7 @@ fn a_full_disk_loses_nothing() {
     let full =
         |command: &str| here.shell(&format!("trap '' XFSZ; ulimit -f 1; basic-oa {command}"));
     full(EASY).exits(2).says("cannot write").says("Starting rows");
-    full("search -k 37 -n 3 --catalog c").exits(2).says("cannot write").says("Starting rows");
+    full("search -k 11 -n 5 --catalog c").exits(2).says("cannot write").says("Starting rows");
     here.run("catalog check --catalog c").exits(0).says("1 entries verified");
     here.run(EASY).exits(0).says("2 found");
 }

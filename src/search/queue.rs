@@ -59,6 +59,8 @@ pub struct Queue {
     /// The groups with open plans, in the order of each of `FOCUSES`.
     surveyed: [Order; 3],
     shares: Shares,
+    /// Whether a thread has the stream.
+    is_discovering: bool,
     greatest_multiple: Option<u64>,
 }
 
@@ -124,6 +126,7 @@ impl Queue {
         if has_hope.is_none_or(|has_hope| is_due(self.shares.discovery, share(has_hope)))
             && self.stream.is_some()
         {
+            self.is_discovering = true;
             return self.stream.take().map(Task::Discover);
         }
         if let Some((key, index)) = next_group
@@ -135,7 +138,9 @@ impl Queue {
             self.unsurveyed.pop_first();
             return Some(Task::Survey(index, self.entries[index].spec.clone()));
         }
-        self.next_search().or_else(|| self.design.take().map(Task::Design))
+        // A spare thread waits for the groups on their way, so that easy finds have starting rows.
+        self.next_search()
+            .or_else(|| self.design.take_if(|_| !self.is_discovering).map(Task::Design))
     }
 
     fn next_search(&mut self) -> Option<Task> {
@@ -173,6 +178,7 @@ impl Queue {
         match report {
             Report::Discovered(stream, groups) => {
                 self.shares.discovery += work;
+                self.is_discovering = false;
                 self.stream = (!stream.is_finished()).then_some(stream);
                 groups.into_iter().for_each(|(group, key)| self.add_group(group, key));
             }
