@@ -93,7 +93,7 @@ await has_said task1.out Finished 1
 await is_drained
 has_said task2.out Finished 1
 [ "$(scontrol show job "$job" | grep -c JobState=COMPLETED)" = 2 ]
-"$BASIC_OA" catalog export -k 7 -n 3 --catalog 'a catalog' --output oa.txt
+"$BASIC_OA" catalog export -k 19 -n 3 --catalog 'a catalog' --output oa.txt
 
 # One task alone, rerun, is the same shard. It ends before Slurm's limit, and requeues itself.
 rm task2.out
