@@ -181,7 +181,7 @@ fn lifting_does_what_tabu_search_cannot_in_the_same_work() {
 
 #[test]
 fn the_design_route_builds_basic_arrays() {
-    for (k, n) in [(10, 3), (15, 7), (26, 5), (17, 8)] {
+    for (k, n) in [(10, 3), (15, 7), (26, 5), (17, 8), (25, 8)] {
         let find = found(basic(k, n), &one_job(Engine::Design, None));
         assert_eq!((find.array.quadruple(), find.engine), (basic(k, n), "design"));
     }

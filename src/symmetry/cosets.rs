@@ -42,20 +42,40 @@ pub fn random_element(group: &Group, random: &mut Random) -> Element {
     powers[random.pick(&crate::algebra::numbers::divisors(powers.len())) % powers.len()]
 }
 
+/// The left cosets of a subgroup.
+pub struct Cosets {
+    coset_of: Vec<usize>,
+    pub representatives: Vec<Element>,
+}
+
+impl Cosets {
+    pub fn new(group: &Group, members: &[Element]) -> Cosets {
+        group.meter.charge(Step::Products(group.order()));
+        let (mut coset_of, mut representatives) = (vec![usize::MAX; group.order()], Vec::new());
+        for element in 0..group.order() {
+            if coset_of[element] == usize::MAX {
+                for &member in members {
+                    coset_of[group.multiply(element, member)] = representatives.len();
+                }
+                representatives.push(element);
+            }
+        }
+        Cosets { coset_of, representatives }
+    }
+
+    /// Where an element takes a coset.
+    pub fn image(&self, group: &Group, element: Element, coset: usize) -> usize {
+        self.coset_of[group.multiply(element, self.representatives[coset])]
+    }
+}
+
 /// What the generators do to the cosets of a subgroup.
 fn coset_action(group: &Group, members: &[Element]) -> Vec<Permutation> {
-    group.meter.charge(Step::Products(group.order()));
-    let (mut coset_of, mut representatives) = (vec![None; group.order()], Vec::new());
-    for element in 0..group.order() {
-        if coset_of[element].is_none() {
-            members.iter().for_each(|&member| {
-                coset_of[group.multiply(element, member)] = Some(representatives.len() as u32)
-            });
-            representatives.push(element);
-        }
-    }
+    let cosets = Cosets::new(group, members);
     let action = |g: Element| {
-        representatives.iter().filter_map(|&element| coset_of[group.multiply(g, element)]).collect()
+        (0..cosets.representatives.len())
+            .map(|coset| cosets.image(group, g, coset) as u32)
+            .collect()
     };
     group.generators().into_iter().map(action).collect()
 }

@@ -7,7 +7,7 @@ pub mod affine;
 mod arithmetic;
 mod chain;
 pub mod classes;
-mod cosets;
+pub mod cosets;
 pub mod cycles;
 pub mod group;
 pub mod monomial;

@@ -3,7 +3,7 @@
 //! Estimates only order the search. Nothing that is claimed depends on them.
 
 use super::System;
-use super::lattice::Lattice;
+use super::lattice::{EXTRA_MODULUS, Lattice};
 use super::samples::{Samples, with_merged};
 use crate::symmetry::Target;
 use crate::symmetry::group::Group;
@@ -26,8 +26,6 @@ const LEAST_VARIANCE: f64 = 0.16;
 const DEPENDENT_VARIANCE: f64 = 1e-4;
 /// An equation that cannot be met is charged this much, so that sums stay finite.
 const HOPELESS_BITS: f64 = 40.0;
-/// Congruences are sought modulo this many times the group's order, for parities beyond it.
-const EXTRA_MODULUS: usize = 24;
 
 /// Sizes in bits. The pattern is where the ∞'s stand.
 #[derive(Clone, Copy, Debug, Default)]

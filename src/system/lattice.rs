@@ -2,6 +2,9 @@
 
 use num_integer::Integer;
 
+/// Congruences are sought modulo this many times the group's order, for parities beyond it.
+pub const EXTRA_MODULUS: usize = 24;
+
 /// A basis in echelon form: row i starts at place i.
 #[derive(Clone)]
 pub struct Lattice {

@@ -3,7 +3,7 @@
 mod cell;
 mod congruence;
 pub mod estimate;
-mod lattice;
+pub mod lattice;
 pub mod model;
 pub mod obstruction;
 pub mod promising;

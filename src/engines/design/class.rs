@@ -4,8 +4,11 @@
 //! B-orbits whose images under K are disjoint. Each K-orbit of points holds exactly one piece.
 
 use super::Parameters;
+use super::families::{INFINITY, Marks};
 use crate::algebra::orbits::orbits;
 use crate::algebra::random::Random;
+use crate::constructions::designs::plane::PlaneClass;
+use crate::symmetry::cosets::Cosets;
 use crate::symmetry::group::{Element, Group};
 use crate::work::Step;
 use itertools::Itertools;
@@ -16,7 +19,11 @@ const LEANINGS: usize = 7;
 
 pub struct BaseBlock {
     pub points: Vec<usize>,
-    pub holds_infinity: bool,
+    /// Of its stabiliser B.
+    pub generators: Vec<Element>,
+    /// Every block of a long class has a mark. It may change among those of its orbit that B fixes.
+    pub mark: Option<usize>,
+    pub possible_marks: Vec<usize>,
     /// How many blocks of the whole design it stands for.
     pub weight: usize,
     /// For each point its B-orbit, or nothing if that cannot be a piece.
@@ -123,7 +130,9 @@ impl BaseClass {
                 (0..group.k).map(|point| piece(point).cloned().unwrap_or_default()).collect();
             self.blocks.push(BaseBlock {
                 points: block,
-                holds_infinity,
+                generators,
+                mark: holds_infinity.then_some(INFINITY),
+                possible_marks: Vec::new(),
                 weight: group.order() / self.stabiliser.len() * index,
                 pieces,
             });
@@ -132,26 +141,21 @@ impl BaseClass {
         (through_infinity == 0).then_some(())
     }
 
-    /// Each class of its orbit, as blocks that say whether they hold ∞.
-    pub fn develop(&self, group: &Group) -> Vec<Vec<(Vec<usize>, bool)>> {
-        let image = |element: Element, (points, holds): (&Vec<usize>, bool)| {
-            (points.iter().map(|&point| group.apply(element, point)).sorted().collect_vec(), holds)
+    /// Each class of its orbit.
+    pub fn develop(&self, group: &Group, marks: &Marks) -> Vec<PlaneClass> {
+        let class = |&representative: &Element| {
+            let (mut block_of, mut families, mut count) = (vec![None; group.k], Vec::new(), 0);
+            for (&member, block) in itertools::iproduct!(&self.stabiliser, &self.blocks) {
+                let element = group.multiply(representative, member);
+                let image = |&point: &usize| group.apply(element, point);
+                if block_of[image(&block.points[0])].is_none() {
+                    block.points.iter().for_each(|point| block_of[image(point)] = Some(count));
+                    families.extend(block.mark.map(|mark| marks.image(group, element, mark)));
+                    count += 1;
+                }
+            }
+            PlaneClass { block_of: block_of.into_iter().flatten().collect(), families }
         };
-        let all = itertools::iproduct!(&self.stabiliser, &self.blocks)
-            .map(|(&element, block)| image(element, (&block.points, block.holds_infinity)));
-        let (blocks, mut covered) = (all.unique().collect_vec(), vec![false; group.order()]);
-        let representatives = (0..group.order()).filter(|&element| {
-            let is_new = !covered[element];
-            self.stabiliser
-                .iter()
-                .take_while(|_| is_new)
-                .for_each(|&member| covered[group.multiply(element, member)] = true);
-            is_new
-        });
-        representatives
-            .map(|element| {
-                blocks.iter().map(|(points, holds)| image(element, (points, *holds))).collect()
-            })
-            .collect()
+        Cosets::new(group, &self.stabiliser).representatives.iter().map(class).collect()
     }
 }

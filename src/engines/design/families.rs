@@ -1,121 +1,117 @@
-//! Sorts the long classes' blocks without ∞ into families that each cover the points evenly.
+//! ∞ and the families, as further points on which the group acts.
+//!
+//! Each block of a long class has one *mark*: ∞, or its family. That a family covers every point
+//! equally often is then one more condition on pairs, like those of the design.
 
 use super::Parameters;
-use crate::constructions::designs::plane::{PlaneClass, PlaneDesign};
-use crate::engines::Budget;
+use super::class::BaseClass;
+use crate::algebra::random::Random;
+use crate::symmetry::cosets::Cosets;
+use crate::symmetry::group::{Element, Group};
 use itertools::Itertools;
+use std::cmp::Reverse;
 
-const MAX_NODES: u64 = 1 << 13;
+/// The mark of the blocks that hold ∞. Families count from 1.
+pub const INFINITY: usize = 0;
 
-/// A class as its blocks, each with whether it holds ∞, and whether the class is long.
-pub type Developed = (Vec<(Vec<usize>, bool)>, bool);
-
-/// How often each family is to cover a point: m − μ times together, and none over sm/n times.
-pub fn coverings(Parameters { n, s, m, mu }: Parameters) -> Option<Vec<usize>> {
-    let most = Some(s * m / n).filter(|&most| most > 0)?;
-    Some((0..m - mu).step_by(most).map(|done| most.min(m - mu - done)).collect_vec())
-        .filter(|coverings| coverings.len() < n)
+/// An orbit of marks.
+struct Orbit<'a> {
+    first: usize,
+    cosets: &'a Cosets,
+    /// How many blocks through each point have each of these marks.
+    covering: usize,
 }
 
-/// Backtracking that fills one family after another, always at the point with the least choice.
-struct Sorter<'a> {
-    blocks: Vec<&'a [usize]>,
-    coverings: Vec<usize>,
-    /// Counted from 1; 0 for a block that is in none yet.
-    family_of: Vec<usize>,
-    /// The last family that each block may not join.
-    barred_from: Vec<usize>,
-    points: usize,
-    nodes: u64,
+pub struct Marks<'a> {
+    orbits: Vec<Orbit<'a>>,
+    orbit_of: Vec<usize>,
 }
 
-impl Sorter<'_> {
-    fn start(&mut self, family: usize) -> bool {
-        if family >= self.coverings.len() {
-            self.family_of.iter_mut().filter(|own| **own == 0).for_each(|own| *own = family);
-            return true;
-        }
-        self.extend(family, &mut vec![self.coverings[family - 1]; self.points])
+impl Parameters {
+    /// The theorem lets a family cover a point sm/n times at most.
+    pub fn greatest_covering(self) -> usize {
+        self.s * self.m / self.n
     }
 
-    fn extend(&mut self, family: usize, needs: &mut [usize]) -> bool {
-        self.nodes += 1;
-        let is_free = |&block: &usize| {
-            self.family_of[block] == 0
-                && self.barred_from[block] != family
-                && self.blocks[block].iter().all(|&point| needs[point] > 0)
-        };
-        let (free, mut choices) =
-            ((0..self.blocks.len()).filter(is_free).collect_vec(), vec![0; self.points]);
-        free.iter().flat_map(|&block| self.blocks[block]).for_each(|&point| choices[point] += 1);
-        let Some(point) = (0..self.points)
-            .filter(|&point| needs[point] > 0)
-            .min_by_key(|&point| choices[point] as isize - needs[point] as isize)
-        else {
-            return self.start(family + 1);
-        };
-        if choices[point] < needs[point] || self.nodes > MAX_NODES {
-            return false;
-        }
-        let Some(block) = free.into_iter().find(|&block| self.blocks[block].contains(&point))
-        else {
-            return false;
-        };
-        let is_first = !self.family_of.contains(&family);
-        self.family_of[block] = family;
-        self.blocks[block].iter().for_each(|&point| needs[point] -= 1);
-        if self.extend(family, needs) {
-            return true;
-        }
-        self.blocks[block].iter().for_each(|&point| needs[point] += 1);
-        self.family_of[block] = 0;
-        // Families of one size are interchangeable, so a first block may as well be in this one.
-        if is_first && self.coverings[family - 1..].iter().all_equal() {
-            return false;
-        }
-        let earlier = std::mem::replace(&mut self.barred_from[block], family);
-        let is_sorted = self.extend(family, needs);
-        self.barred_from[block] = earlier;
-        is_sorted
+    /// Whether n − 1 families can take the m − μ long blocks without ∞ through a point.
+    pub fn has_room_for_families(self) -> bool {
+        self.m - self.mu <= (self.n - 1) * self.greatest_covering()
     }
 }
 
-/// The design with its families, if a short search finds them.
-pub fn sort_blocks(
-    classes: Vec<Developed>,
-    parameters: Parameters,
-    budget: &mut Budget,
-) -> Option<PlaneDesign> {
-    let long_blocks = classes.iter().filter(|(_, is_long)| *is_long).flat_map(|(blocks, _)| blocks);
-    let blocks = long_blocks
-        .filter(|(_, holds_infinity)| !holds_infinity)
-        .map(|(points, _)| &points[..])
-        .collect_vec();
-    let (count, points) = (blocks.len(), parameters.n * parameters.s);
-    let mut sorter = Sorter {
-        blocks,
-        coverings: coverings(parameters)?,
-        family_of: vec![0; count],
-        barred_from: vec![0; count],
-        points,
-        nodes: 0,
-    };
-    let is_sorted = sorter.start(1);
-    budget.spend(sorter.nodes * (count + points) as u64);
-    tracing::debug!(
-        "a design's blocks are sorted into families: {is_sorted}, in {} steps",
-        sorter.nodes
-    );
-    let mut families = is_sorted.then_some(sorter.family_of)?.into_iter();
-    let class = |(blocks, is_long): &Developed| {
-        let mut block_of = vec![0; points];
-        blocks.iter().enumerate().for_each(|(number, (points, _))| {
-            points.iter().for_each(|&point| block_of[point] = number)
-        });
-        let family = |(_, holds_infinity): &(Vec<usize>, bool)| {
-            if *holds_infinity { 0 } else { families.next().unwrap_or(0) }
-        };
-        PlaneClass { block_of, families: blocks.iter().filter(|_| *is_long).map(family).collect() }
-    };
-    Some(PlaneDesign { classes: classes.iter().map(class).collect() })
+impl<'a> Marks<'a> {
+    /// Random orbits of families, each with one of these actions. The first action is the trivial one.
+    pub fn draw(
+        actions: &'a [Cosets],
+        parameters: Parameters,
+        random: &mut Random,
+    ) -> Option<Self> {
+        let mut marks = Marks { orbits: Vec::new(), orbit_of: Vec::new() };
+        marks.add(actions.first()?, parameters.mu);
+        let mut left = parameters.m - parameters.mu;
+        // A family that may take all that is left meets its condition by itself.
+        while left > parameters.greatest_covering() {
+            let fitting =
+                actions.iter().filter(|cosets| cosets.representatives.len() <= left).collect_vec();
+            let cosets = if random.one_in(3) { &actions[0] } else { random.pick(&fitting) };
+            let length = cosets.representatives.len();
+            let covering = parameters.greatest_covering().min(left / length);
+            marks.add(cosets, covering);
+            left -= covering * length;
+        }
+        if left > 0 {
+            marks.add(&actions[0], left);
+        }
+        (marks.count() <= parameters.n).then_some(marks)
+    }
+
+    fn add(&mut self, cosets: &'a Cosets, covering: usize) {
+        let (first, number) = (self.count(), self.orbits.len());
+        self.orbit_of.resize(first + cosets.representatives.len(), number);
+        self.orbits.push(Orbit { first, cosets, covering });
+    }
+
+    pub fn count(&self) -> usize {
+        self.orbit_of.len()
+    }
+
+    pub fn covering(&self, mark: usize) -> usize {
+        self.orbits[self.orbit_of[mark]].covering
+    }
+
+    pub fn image(&self, group: &Group, element: Element, mark: usize) -> usize {
+        let Orbit { first, cosets, .. } = self.orbits[self.orbit_of[mark]];
+        first + cosets.image(group, element, mark - first)
+    }
+
+    /// Deals the long classes' base blocks without ∞ to the orbits of families, the longest orbits of
+    /// blocks first. A family has n blocks for each time that it covers the points.
+    pub fn deal(
+        &self,
+        group: &Group,
+        classes: &mut [BaseClass],
+        n: usize,
+        random: &mut Random,
+    ) -> Option<()> {
+        let mut room = self
+            .orbits
+            .iter()
+            .map(|orbit| n * orbit.covering * orbit.cosets.representatives.len())
+            .collect_vec();
+        let long = classes.iter_mut().filter(|class| class.is_long);
+        let blocks = long.flat_map(|class| &mut class.blocks).filter(|block| block.mark.is_none());
+        for block in blocks.sorted_by_key(|block| Reverse(block.weight)) {
+            let suits = |&mark: &usize| {
+                room[self.orbit_of[mark]] >= block.weight
+                    && block.generators.iter().all(|&g| self.image(group, g, mark) == mark)
+            };
+            let suitable = (1..self.count()).filter(suits).collect_vec();
+            let mark = *suitable.get(random.below(suitable.len()))?;
+            room[self.orbit_of[mark]] -= block.weight;
+            block.mark = Some(mark);
+            block.possible_marks = suitable;
+            block.possible_marks.retain(|&other| self.orbit_of[other] == self.orbit_of[mark]);
+        }
+        Some(())
+    }
 }

@@ -2,11 +2,13 @@
 //!
 //! A group acts on the design's points X and fixes ∞. Each orbit of classes has a base class with a
 //! stabiliser, and annealing moves orbits of points between its blocks until every orbit of pairs
-//! is covered μ times. The blocks are then sorted into families. It never refutes anything.
+//! is covered μ times and the blocks fall into families. It never refutes anything.
 
 mod anneal;
 mod class;
 mod families;
+mod plan;
+mod rungs;
 
 use super::Budget;
 use crate::algebra::numbers::is_prime_power;
@@ -14,25 +16,28 @@ use crate::algebra::random::{Random, hash_sequence};
 use crate::constructions::designs::plane::PlaneDesign;
 use crate::symmetry::Target;
 use crate::symmetry::affine::stream::AffineStream;
-use crate::symmetry::classes::Classes;
-use crate::symmetry::group::{Blueprint, Element, Group};
-use crate::symmetry::subgroups::Enumeration;
+use crate::symmetry::group::{Blueprint, Group};
 use anneal::Annealer;
-use class::BaseClass;
 use itertools::Itertools;
+use plan::{Stabilisers, draw_plan};
+use rungs::{RUNGS, Rungs, moves_of};
 use std::collections::HashMap;
 
 const MAX_POINTS: usize = 200;
-const MAX_EQUATIONS: usize = 64;
-const MAX_ORDER: usize = 1500;
+const MAX_EQUATIONS: usize = 80;
+/// In a larger group the classes have large stabilisers, which cost much and seldom fit.
+const MAX_ORDER_PER_POINT: usize = 4;
 const MAX_ENDINGS: usize = 1 << 20;
-const SUBGROUP_WORK: u64 = 1 << 16;
+const FRESH_ENDINGS: usize = 3;
+/// A run that ends below this cost earns its group credit.
+const NEAR_COST: f64 = 8.0;
+const MAX_PASSED: usize = 32;
 /// The random plans that one visit to a group tries.
-const PLANS_PER_VISIT: usize = 12;
-/// A run is lengthened this many times over, while its cost for each equation is below the bar.
-const FIRST_MOVES: u64 = 1 << 9;
-const LENGTHENING: u64 = 4;
-const COST_BARS: [f64; 8] = [2.0, 0.9, 0.5, 0.3, 0.2, 0.12, 0.05, -1.0];
+const PLANS_PER_VISIT: usize = 10;
+/// A run that passes this rung is worth a test for congruences.
+const TESTED_RUNG: usize = 2;
+/// One part in this many of the work goes to drawing groups.
+const DISCOVERY_SHARE: u64 = 24;
 
 /// The design's parameters.
 #[derive(Clone, Copy)]
@@ -46,10 +51,13 @@ pub struct Parameters {
 
 struct Known {
     blueprint: Blueprint,
-    /// Generators of the subgroups that can fix a plain class, and a long one; found at the first visit.
-    stabilisers: Option<[Vec<Vec<Element>>; 2]>,
-    visits: u32,
-    /// How many times its runs were lengthened, with the later times counting more.
+    /// Found at the first visit.
+    stabilisers: Option<Stabilisers>,
+    /// The seeds of some plans that passed the test for congruences.
+    passed: Vec<u64>,
+    equations: usize,
+    work: u64,
+    /// Grows with each run that ends near a design.
     credit: f64,
 }
 
@@ -59,6 +67,9 @@ pub struct DesignSearch {
     groups: Vec<Known>,
     /// How often each plan has had each cost after each length of run.
     endings: HashMap<u64, usize>,
+    rungs: Rungs,
+    /// The work of earlier calls.
+    work: u64,
     random: Random,
 }
 
@@ -70,12 +81,14 @@ impl DesignSearch {
         let fits = is_prime_power(n)
             && (2..=n).contains(&s)
             && n * s <= MAX_POINTS
-            && families::coverings(parameters).is_some();
+            && parameters.has_room_for_families();
         fits.then(|| DesignSearch {
             parameters,
             stream: AffineStream::new(n * s, 2),
             groups: Vec::new(),
             endings: HashMap::new(),
+            rungs: Rungs::new(),
+            work: 0,
             random: Random::new(seed),
         })
     }
@@ -85,34 +98,40 @@ impl DesignSearch {
         while budget.spend(1000) {
             let Some(index) = self.next_group(budget) else { continue };
             let Ok(group) = self.groups[index].blueprint.build() else { continue };
+            let before = budget.used;
             let design = self.visit(index, &group, budget);
             budget.spend(group.meter.total());
+            self.groups[index].work += budget.used - before;
             if let Some(design) = design {
                 return Some((design, group.name));
             }
         }
+        self.work += budget.used;
         None
     }
 
-    /// A new group half the time, and otherwise the most promising of a few known ones.
+    /// A new group while the stream is due its share, and otherwise the most promising of a few known ones.
     fn next_group(&mut self, budget: &mut Budget) -> Option<usize> {
-        if !self.stream.is_finished() && (self.groups.is_empty() || self.random.one_in(2)) {
+        let is_due = DISCOVERY_SHARE * self.stream.meter.total() <= self.work + budget.used;
+        if !self.stream.is_finished() && (self.groups.is_empty() || is_due) {
             let before = self.stream.meter.total();
             let drawn = self.stream.draw();
             budget.spend(self.stream.meter.total() - before);
             let (_, group) = drawn.filter(|(_, group)| {
-                group.pairs.orbits.len() <= MAX_EQUATIONS && group.order() <= MAX_ORDER
+                group.pairs.orbits.len() <= MAX_EQUATIONS
+                    && group.order() <= MAX_ORDER_PER_POINT * self.parameters.n * self.parameters.s
             })?;
             self.groups.push(Known {
                 blueprint: Blueprint::Affine(group.layout, group.multipliers),
                 stabilisers: None,
-                visits: 0,
+                passed: Vec::new(),
+                equations: group.pairs.orbits.len(),
+                work: 1,
                 credit: 1.0,
             });
             return Some(self.groups.len() - 1);
         }
-        let promise =
-            |index: usize| self.groups[index].credit / f64::from(1 + self.groups[index].visits);
+        let promise = |index: usize| self.groups[index].promise();
         let drawn = (0..self.groups.len().min(1 + self.random.below(16)))
             .map(|_| self.random.below(self.groups.len()))
             .collect_vec();
@@ -121,102 +140,71 @@ impl DesignSearch {
 
     fn visit(&mut self, index: usize, group: &Group, budget: &mut Budget) -> Option<PlaneDesign> {
         let (parameters, known) = (self.parameters, &mut self.groups[index]);
-        known.visits += 1;
         let stabilisers = known
             .stabilisers
-            .get_or_insert_with(|| stabilisers(group, parameters, &mut self.random))
+            .get_or_insert_with(|| Stabilisers::new(group, parameters, &mut self.random))
             .clone();
+        let actions = stabilisers.actions(group);
         for _ in 0..PLANS_PER_VISIT {
-            if self.endings.len() > MAX_ENDINGS {
-                self.endings.clear()
-            }
-            let Some(classes) = draw_plan(group, parameters, &stabilisers, &mut self.random) else {
-                continue;
-            };
-            let mut annealer = Annealer::new(group, parameters, classes, &mut self.random, budget);
-            let (mut earlier, equations) = (f64::MAX, group.pairs.orbits.len() as f64);
-            for (length, bar) in (0..).zip(COST_BARS) {
-                let cost =
-                    annealer.run(FIRST_MOVES * LENGTHENING.pow(length), &mut self.random, budget);
+            let passed = &self.groups[index].passed;
+            let is_tested = !passed.is_empty() && self.random.one_in(2);
+            let seed = if is_tested { self.random.pick(passed) } else { self.random.bits() };
+            let drawn =
+                draw_plan(group, parameters, &stabilisers, &actions, &mut Random::new(seed));
+            let Some((classes, marks)) = drawn else { continue };
+            let mut annealer =
+                Annealer::new(group, parameters, classes, &marks, &mut self.random, budget);
+            let mut earlier = f64::MAX;
+            for rung in 0..RUNGS {
+                let cost = annealer.run(moves_of(rung), &mut self.random, budget);
                 if cost == 0.0 {
-                    match families::sort_blocks(annealer.classes(group), parameters, budget) {
-                        None => break,
-                        design => return design,
-                    }
+                    return Some(annealer.develop(group, &marks));
                 }
-                // An obstructed plan ends at the same cost again and again.
-                let repeats = self
-                    .endings
-                    .entry(hash_sequence([
-                        index as u64,
-                        annealer.shape(),
-                        length.into(),
-                        cost.to_bits(),
-                    ]))
-                    .or_default();
-                *repeats += 1;
-                let is_moving = cost < earlier || self.random.one_in(3);
-                if cost > 2.0 + bar * equations || !is_moving || self.random.below(*repeats) > 1 {
+                let ending =
+                    hash_sequence([index as u64, annealer.shape(), rung as u64, cost.to_bits()]);
+                let (equations, work) = (group.pairs.orbits.len(), self.work + budget.used);
+                let goes_on = (cost < earlier || self.random.one_in(3))
+                    && !self.is_stale(ending)
+                    && self.rungs.promotes(rung, cost, equations, work / anneal::WORK_PER_MOVE);
+                if !goes_on || budget.stop.is_requested() {
                     break;
                 }
-                (earlier, self.groups[index].credit) =
-                    (cost, self.groups[index].credit + f64::from(length));
+                if rung == TESTED_RUNG && !is_tested {
+                    if annealer.seems_obstructed(group, &mut self.random, budget) {
+                        break;
+                    }
+                    self.groups[index].pass(seed, &mut self.random);
+                }
+                if rung >= TESTED_RUNG {
+                    self.groups[index].credit += (NEAR_COST - cost).max(0.0).powi(2);
+                }
+                earlier = cost;
             }
         }
         None
     }
-}
 
-/// The subgroups for which some plain class, and some long class, could be drawn.
-fn stabilisers(
-    group: &Group,
-    parameters: Parameters,
-    random: &mut Random,
-) -> [Vec<Vec<Element>>; 2] {
-    let classes = Classes::new(group);
-    let mut subgroups = Enumeration::new(group, &classes, &|_| true, |_| false);
-    subgroups.quick_steps();
-    subgroups.exhaust(SUBGROUP_WORK);
-    [(false, parameters.mu * parameters.n), (true, parameters.m)].map(|(is_long, count)| {
-        let fitting = subgroups
-            .found
-            .iter()
-            .filter(|subgroup| group.order() / subgroup.order <= count)
-            .map(|subgroup| subgroup.generators.clone());
-        fitting
-            .filter(|generators| {
-                BaseClass::draw(group, generators, is_long, parameters, random).is_some()
-            })
-            .collect()
-    })
-}
-
-/// Base classes whose orbits make up μn plain classes and m long ones.
-fn draw_plan(
-    group: &Group,
-    parameters: Parameters,
-    stabilisers: &[Vec<Vec<Element>>; 2],
-    random: &mut Random,
-) -> Option<Vec<BaseClass>> {
-    let mut plan = Vec::new();
-    for (is_long, mut left) in [(true, parameters.m), (false, parameters.mu * parameters.n)] {
-        let options = stabilisers[usize::from(is_long)]
-            .iter()
-            .map(|generators| (group.order() / group.subgroup(generators).len(), generators))
-            .collect_vec();
-        while left > 0 {
-            // Of two draws the longer orbit is taken, as many short ones seldom fit together.
-            let fitting = options.iter().filter(|option| option.0 <= left).collect_vec();
-            let (length, generators) = (0..2)
-                .filter_map(|_| fitting.get(random.below(fitting.len())))
-                .max_by_key(|option| option.0)?;
-            plan.push((is_long, *generators));
-            left -= length;
+    /// A plan with no solution ends at the same cost again and again, and then seldom goes on.
+    fn is_stale(&mut self, ending: u64) -> bool {
+        if self.endings.len() > MAX_ENDINGS {
+            self.endings.clear()
         }
+        let repeats = self.endings.entry(ending).or_default();
+        *repeats += 1;
+        self.random.below(*repeats) > FRESH_ENDINGS
     }
-    plan.into_iter()
-        .map(|(is_long, generators)| {
-            BaseClass::draw(group, generators, is_long, parameters, random)
-        })
-        .collect()
+}
+
+impl Known {
+    /// Groups with equal credit share the work inversely to the square of their equations.
+    fn promise(&self) -> f64 {
+        self.credit.sqrt() / (self.work as f64 * self.equations.pow(2) as f64)
+    }
+
+    fn pass(&mut self, seed: u64, random: &mut Random) {
+        if self.passed.len() == MAX_PASSED {
+            self.passed.swap_remove(random.below(MAX_PASSED));
+        }
+        self.passed.push(seed);
+    }
 }
