@@ -198,6 +198,14 @@ pub fn hopeful_key(work: f64) -> f64 {
     (1.0 + WEIGHT_OF_WORK) * work + HOPEFUL_DOUBT
 }
 
+/// A plan is within reach if it is expected to take up to this many bits more work than has been done.
+const REACH: f64 = 5.0;
+
+/// The focused key below which a plan is within reach after 2^`work` units.
+pub fn reachable_key(work: f64) -> f64 {
+    (1.0 + FOCUSED_WEIGHT_OF_SPENT) * (work + REACH)
+}
+
 /// At this lead surveys and searches get equal work, and each this many bits more double the surveys'.
 const EVEN_LEAD: f64 = 10.0;
 const LEAD_PER_DOUBLING: f64 = 5.0;

@@ -3,7 +3,7 @@
 use super::entry::Entry;
 use super::history::{History, PlanRecord};
 use super::messages::{GroupSpec, Refutation, Report, Scope, SliceResult, Statistics, Task};
-use super::priority::{hopeful_key, survey_ratio};
+use super::priority::{hopeful_key, reachable_key, survey_ratio};
 use crate::engines::design::DesignSearch;
 use crate::engines::{Approach, Evidence};
 use crate::symmetry::stream::GroupStream;
@@ -13,17 +13,24 @@ use std::collections::BTreeSet;
 /// The part of the work that goes to finding new groups, while there are any.
 const DISCOVERY_SHARE: f64 = 0.2;
 const DISCOVERY_SHARE_WITHOUT_HOPE: f64 = 0.4;
+/// After this much work a plan that is within reach takes most of it: discovery and surveys are cut
+/// by this factor, and so are the plans that are no favourites.
+const DEVOTION_DELAY: u64 = 1 << 29;
+const DEVOTED_FACTOR: f64 = 0.3;
 /// log2 of the work that any search is taken to have ahead of it.
 const SHORTEST_OUTLOOK: f64 = 26.0;
 /// After this much work, which settles the easy cases, a design is sought too, with this share.
 const DESIGN_DELAY: u64 = 1 << 28;
 const DESIGN_SHARE: f64 = 0.3;
-/// After this much work the search commits: the favourites get this share of the engines' work.
+/// After this much work the search commits: all but this share of the engines' work goes to
+/// the favourites.
 const COMMITMENT_DELAY: u64 = 1 << 27;
-const FOCUSED_SHARE: f64 = 0.6;
+const UNFOCUSED_SHARE: f64 = 0.4;
 /// Walks and lifts each have favourites of their own, since either's estimates can be far off. They
 /// get equal work, until one's best plan is this many bits behind the other's for each doubling.
 const FOCUSES: [Option<Approach>; 3] = [None, Some(Approach::Walk), Some(Approach::Lift)];
+const PLAIN: usize = 0;
+const FOCUSED: [usize; 2] = [1, 2];
 const LEAD_PER_DOUBLING: f64 = 3.0;
 /// Keys are kept as whole numbers, in this many steps to a bit.
 const KEY_STEPS: f64 = 1024.0;
@@ -42,10 +49,19 @@ struct Shares {
     granted: [u64; 3],
 }
 
+/// Where the stream of groups is.
+#[derive(Default)]
+pub enum Discovery {
+    Waiting(Box<GroupStream>),
+    WithThread,
+    #[default]
+    Ended,
+}
+
 #[derive(Default)]
 pub struct Queue {
-    /// Each is absent while a thread has it, and once it has ended.
-    pub stream: Option<Box<GroupStream>>,
+    pub discovery: Discovery,
+    /// Absent while a thread has it.
     pub design: Option<Box<DesignSearch>>,
     /// The name of the solver that can refute plans, if there is one.
     pub refuter: Option<String>,
@@ -59,8 +75,6 @@ pub struct Queue {
     /// The groups with open plans, in the order of each of `FOCUSES`.
     surveyed: [Order; 3],
     shares: Shares,
-    /// Whether a thread has the stream.
-    is_discovering: bool,
     greatest_multiple: Option<u64>,
 }
 
@@ -100,7 +114,7 @@ impl Queue {
     /// The key of the most deserving plan or group, which falls as the search's prospects rise.
     pub fn best_key(&self) -> Option<f64> {
         let design = (self.shares.design > 0).then_some(0.0);
-        [first(&self.unsurveyed), first(&self.surveyed[0])]
+        [first(&self.unsurveyed), first(&self.surveyed[PLAIN])]
             .into_iter()
             .flatten()
             .map(|(key, _)| key)
@@ -111,7 +125,7 @@ impl Queue {
     /// A group stays in the queue while it is worked on, so threads can share a single plan.
     pub fn next_task(&mut self) -> Option<Task> {
         let (work, next_group, next_plan) =
-            (self.statistics.work, first(&self.unsurveyed), first(&self.surveyed[0]));
+            (self.statistics.work, first(&self.unsurveyed), first(&self.surveyed[PLAIN]));
         let is_due = |done: u64, share: f64| done as f64 <= share * work as f64;
         if (self.shares.design as f64) < DESIGN_SHARE * work.saturating_sub(DESIGN_DELAY) as f64
             && self.design.is_some()
@@ -123,41 +137,53 @@ impl Queue {
             [next_group, next_plan].into_iter().flatten().map(|(key, _)| key < hopeful).max();
         let share =
             |has_hope: bool| if has_hope { DISCOVERY_SHARE } else { DISCOVERY_SHARE_WITHOUT_HOPE };
-        if has_hope.is_none_or(|has_hope| is_due(self.shares.discovery, share(has_hope)))
-            && self.stream.is_some()
+        let breadth = self.breadth();
+        if has_hope.is_none_or(|has_hope| is_due(self.shares.discovery, breadth * share(has_hope)))
         {
-            self.is_discovering = true;
-            return self.stream.take().map(Task::Discover);
+            match std::mem::replace(&mut self.discovery, Discovery::WithThread) {
+                Discovery::Waiting(stream) => return Some(Task::Discover(stream)),
+                other => self.discovery = other,
+            }
         }
         if let Some((key, index)) = next_group
             && next_plan.is_none_or(|(plan_key, _)| {
                 self.shares.survey as f64
-                    <= self.shares.search as f64 * survey_ratio(plan_key - key)
+                    <= self.shares.search as f64 * breadth * survey_ratio(plan_key - key)
             })
         {
             self.unsurveyed.pop_first();
             return Some(Task::Survey(index, self.entries[index].spec.clone()));
         }
         // A spare thread waits for the groups on their way, so that easy finds have starting rows.
-        self.next_search()
-            .or_else(|| self.design.take_if(|_| !self.is_discovering).map(Task::Design))
+        let is_discovering = matches!(self.discovery, Discovery::WithThread);
+        self.next_search().or_else(|| self.design.take_if(|_| !is_discovering).map(Task::Design))
+    }
+
+    /// By how much all work but the favourites' is cut.
+    fn breadth(&self) -> f64 {
+        let bar = reachable_key((self.statistics.work as f64).log2());
+        let has_one_in_reach = FOCUSED
+            .into_iter()
+            .filter_map(|kind| first(&self.surveyed[kind]))
+            .any(|(key, _)| key < bar);
+        if self.statistics.work > DEVOTION_DELAY && has_one_in_reach { DEVOTED_FACTOR } else { 1.0 }
     }
 
     fn next_search(&mut self) -> Option<Task> {
         let [plain, walks, lifts] = self.shares.granted.map(|work| work as f64);
         let is_focused = self.statistics.work > COMMITMENT_DELAY
-            && walks + lifts <= FOCUSED_SHARE * (plain + walks + lifts);
+            && plain >= self.breadth() * UNFOCUSED_SHARE * (plain + walks + lifts);
         let claim = |kind: usize| {
             first(&self.surveyed[kind]).map(|(key, _)| {
                 (key / LEAD_PER_DOUBLING + (self.shares.granted[kind] as f64).log2(), kind)
             })
         };
-        let favourite = [1, 2]
+        let favourite = FOCUSED
             .into_iter()
             .filter(|_| is_focused)
             .filter_map(claim)
             .min_by(|a, b| a.0.total_cmp(&b.0));
-        let kind = favourite.map_or(0, |(_, kind)| kind);
+        let kind = favourite.map_or(PLAIN, |(_, kind)| kind);
         let (_, index) = first(&self.surveyed[kind])?;
         let entry = &mut self.entries[index];
         let slices = entry.grant(FOCUSES[kind], self.is_one_run, self.seed);
@@ -178,8 +204,11 @@ impl Queue {
         match report {
             Report::Discovered(stream, groups) => {
                 self.shares.discovery += work;
-                self.is_discovering = false;
-                self.stream = (!stream.is_finished()).then_some(stream);
+                self.discovery = if stream.is_finished() {
+                    Discovery::Ended
+                } else {
+                    Discovery::Waiting(stream)
+                };
                 groups.into_iter().for_each(|(group, key)| self.add_group(group, key));
             }
             Report::Designed(search) => {

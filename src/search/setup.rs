@@ -3,7 +3,7 @@
 use super::messages::{GroupSpec, Scope};
 use super::options::{Engine, SearchOptions};
 use super::priority::group_key;
-use super::queue::Queue;
+use super::queue::{Discovery, Queue};
 use super::{Context, named};
 use crate::engines::design::DesignSearch;
 use crate::engines::lift::Lift;
@@ -87,7 +87,7 @@ pub fn queue(
         queue.add_group(spec, group_key(&blueprint.build()?, target));
     }
     if named.is_empty() && context.groups.is_none() {
-        queue.stream = Some(Box::new(GroupStream::new(target.k, target.n)));
+        queue.discovery = Discovery::Waiting(Box::new(GroupStream::new(target.k, target.n)));
         // With fewer symbols, every k that has such a design is easy without it.
         let is_auto = target.n >= 5
             && options.engine == Engine::Auto
