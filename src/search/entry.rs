@@ -11,6 +11,8 @@ const KEY_TOLERANCE: f64 = 1.0;
 const SLICES_PER_SETUP: u64 = 16;
 /// A first pattern may take this many bits more work than expected.
 const PATTERN_GRACE: f64 = 4.0;
+/// The doubt, in bits, of a plan with a quotient that seems to have no solution.
+const BARREN_DOUBT: f64 = 12.0;
 
 pub struct Entry {
     pub spec: GroupSpec,
@@ -116,6 +118,9 @@ impl Entry {
                 if arm.approach == Approach::Lift && used > 0 {
                     arm.view = harvest.view.or(arm.view);
                     arm.outlook.measure(&candidate.estimate, harvest, used);
+                }
+                if harvest.is_barren {
+                    candidate.arms.iter_mut().for_each(|arm| arm.outlook.doubt += BARREN_DOUBT);
                 }
             }
             SliceResult::Abandoned => arm.is_open = false,

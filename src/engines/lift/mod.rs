@@ -6,6 +6,7 @@
 
 mod form;
 mod join;
+mod outlines;
 mod prospect;
 mod view;
 
@@ -126,6 +127,10 @@ pub fn solve(
             prospects[index].advance(system, work, &mut tools, &mut random, budget)
         {
             return Ok(Attempt::Solved(solution));
+        }
+        if prospects[index].harvest.is_barren {
+            budget.harvest = Harvest { is_barren: true, ..Harvest::default() };
+            return Ok(Attempt::Unfinished);
         }
     }
     let rates = prospects.iter().map(|prospect| format!("{:.1}", rate(prospect).log2()));

@@ -2,7 +2,8 @@
 
 use super::form::{Filling, Lister};
 use super::join::{Joiner, narrow};
-use super::view::{COUNTS, FULL, OUTLINE, Options, Outline, PATTERN, View};
+use super::outlines::{Lead, Outlines};
+use super::view::{COUNTS, FULL, Options, Outline, PATTERN, View};
 use crate::algebra::random::Random;
 use crate::engines::{Budget, Harvest};
 use crate::system::{Solution, System};
@@ -13,14 +14,7 @@ use std::ops::Range;
 /// The longest list of one row: 8 MB.
 const MAX_LIST: usize = 1 << 20;
 /// How many solutions of each level are followed up at a time.
-const MAX_OUTLINES: usize = 32;
 const MAX_SHADOWS: usize = 1 << 14;
-/// log2 of the combinations of random rows in which outlines are sought, at first and at most.
-const FIRST_OUTLINE_BITS: f64 = 12.0;
-const MOST_OUTLINE_BITS: f64 = 48.0;
-
-/// For each row, the keys of its bundles' outlines.
-type OutlineKeys = Vec<Vec<u64>>;
 
 /// For each row and bundle, the fillings that are left.
 pub type Cube<'a> = [Vec<&'a [Filling]>];
@@ -40,9 +34,7 @@ pub struct Prospect {
     /// The place of its partition among the group's.
     pub number: usize,
     view: View,
-    outline_bits: f64,
-    pending: Vec<OutlineKeys>,
-
+    outlines: Outlines,
     pub work: u64,
     pub harvest: Harvest,
 }
@@ -53,16 +45,18 @@ struct Shadows {
     ranges: Vec<Vec<Range<usize>>>,
     /// Each solution, as a place in each row's list.
     places: Vec<usize>,
+    /// Whether those are all the solutions.
+    is_whole: bool,
 }
 
 /// The ranges of the bundles' options to list. A row's symmetries are spent on the one bundle where
-/// they save most, and a list that is still too long is narrowed at random.
+/// they save most, and a list that is still too long is narrowed at random. True if it was not.
 fn choose_ranges<'a>(
     options: impl Iterator<Item = &'a Options> + Clone,
     most: usize,
     ranges: &mut Vec<Range<usize>>,
     random: &mut Random,
-) {
+) -> bool {
     ranges.clear();
     ranges.extend(options.clone().map(|options| 0..options.fillings.len()));
     let saving =
@@ -71,11 +65,14 @@ fn choose_ranges<'a>(
         .enumerate()
         .max_by_key(saving)
         .inspect(|&(bundle, options)| ranges[bundle].end = options.canonical);
+    let mut is_whole = true;
     while ranges.iter().map(|range| range.len() as f64).product::<f64>() > most as f64 {
+        is_whole = false;
         let start = random.below(ranges.len());
         let (earlier, later) = ranges.split_at_mut(start);
         narrow(later.iter_mut().chain(earlier), random);
     }
+    is_whole
 }
 
 /// The option of each bundle at a place of a row's list.
@@ -96,11 +93,10 @@ impl Prospect {
                 candidates: 0.0,
                 remaining_share: view.remaining_share,
                 view: Some(number),
+                is_barren: false,
             },
             view,
-            outline_bits: FIRST_OUTLINE_BITS,
-            pending: Vec::new(),
-
+            outlines: Outlines::default(),
             work: 0,
         }
     }
@@ -115,67 +111,18 @@ impl Prospect {
         budget: &mut Budget,
     ) -> Option<Solution> {
         let mut part = Budget::new(work, budget.stop);
-        let solution = match self.pending.pop() {
-            Some(keys) => self.follow(&keys, system, tools, random, &mut part),
+        let solution = match self.outlines.pending.pop() {
+            Some(lead) => self.follow(&lead, system, tools, random, &mut part),
             None => {
-                self.find_outlines(system, tools, random, &mut part);
+                self.outlines.find(system, &self.view, &mut tools.joiner, random, &mut part);
                 None
             }
         };
         self.work += part.used;
+        self.harvest.is_barren = self.outlines.is_barren;
         self.harvest.candidates += part.harvest.candidates;
         budget.spend(part.used);
         solution
-    }
-
-    /// Joins random rows on the outlines' equations. So an outline is as likely as its rows are many.
-    fn find_outlines(
-        &mut self,
-        system: &System,
-        tools: &mut Tools,
-        random: &mut Random,
-        budget: &mut Budget,
-    ) {
-        let (all_bits, mut choices) = (
-            system.rows.iter().map(|row| row.sampler.pattern_bits).sum::<f64>().max(1.0),
-            Vec::new(),
-        );
-        let (mut keys, mut lists) = (Vec::new(), Vec::new());
-        for (row, view) in system.rows.iter().zip(&self.view.rows) {
-            let bits = (self.outline_bits * row.sampler.pattern_bits / all_bits)
-                .min(row.sampler.pattern_bits + 1.0);
-            let price = 60 + 10 * row.cells.len() + row.cells.len().pow(2) / 8;
-            let count = (bits.exp2().ceil() as usize)
-                .min(MAX_LIST / 16)
-                .min(1 + budget.limit as usize / price);
-            let draw = |_| {
-                row.sampler.draw(random, &mut choices);
-                let filling: Filling = choices.iter().map(|&choice| choice as u16).collect();
-                (view.outline_keys(&filling), view.forms[OUTLINE].value(&filling))
-            };
-            let (own_keys, list): (Vec<_>, Vec<_>) =
-                (0..count).map(draw).sorted_unstable().dedup().unzip();
-            budget.spend((count * price) as u64);
-            keys.push(own_keys);
-            lists.push(list);
-        }
-        let lists = lists.iter().map(Vec::as_slice).collect_vec();
-        budget.spend(tools.joiner.join(
-            &lists,
-            self.view.goals[OUTLINE],
-            budget.limit as usize,
-            MAX_OUTLINES,
-            random,
-        ));
-        let outline = |places: &[usize]| {
-            places.iter().zip(&keys).map(|(&place, keys)| keys[place].clone()).collect()
-        };
-        self.pending = tools.joiner.places.chunks(lists.len()).map(outline).collect();
-        self.outline_bits = match self.pending.len() {
-            found if found < MAX_OUTLINES / 8 => (self.outline_bits + 2.0).min(MOST_OUTLINE_BITS),
-            _ if tools.joiner.fraction < 0.5 => self.outline_bits - 1.0,
-            _ => self.outline_bits,
-        };
     }
 
     /// Lists every row's patterns or counts under an outline, and joins them.
@@ -187,14 +134,15 @@ impl Prospect {
         random: &mut Random,
         budget: &mut Budget,
     ) -> Shadows {
-        let most_sums = (budget.limit / 3) as usize;
+        let (most_sums, mut is_whole) = ((budget.limit / 3) as usize, true);
         let (mut all_ranges, mut lists, mut origins) = (Vec::new(), Vec::new(), Vec::new());
         for (row, outlines) in self.view.rows.iter().zip(outlines) {
             let options = outlines
                 .iter()
                 .map(|outline| if level == PATTERN { &outline.patterns } else { &outline.counts });
             let (mut ranges, mut list) = (Vec::new(), Vec::new());
-            choose_ranges(options.clone(), most_sums.clamp(1, MAX_LIST), &mut ranges, random);
+            is_whole &=
+                choose_ranges(options.clone(), most_sums.clamp(1, MAX_LIST), &mut ranges, random);
             let bundles = options
                 .zip(&ranges)
                 .map(|(options, range)| &options.fillings[range.clone()])
@@ -222,6 +170,7 @@ impl Prospect {
             random,
         ));
         Shadows {
+            is_whole: is_whole && tools.joiner.fraction == 1.0,
             ranges: all_ranges,
             places: tools
                 .joiner
@@ -237,7 +186,7 @@ impl Prospect {
     /// equations serves all those patterns, which is where the engine's speed comes from.
     fn follow(
         &mut self,
-        keys: &OutlineKeys,
+        lead: &Lead,
         system: &System,
         tools: &mut Tools,
         random: &mut Random,
@@ -246,13 +195,16 @@ impl Prospect {
         let (rows, count) = (self.view.rows.clone(), self.view.rows.len());
         let outlines = rows
             .iter()
-            .zip(keys)
+            .zip(&lead.keys)
             .map(|(row, keys)| {
                 row.bundles.iter().zip(keys).map(|(bundle, key)| &bundle[key]).collect_vec()
             })
             .collect_vec();
         let patterns = self.shadows(&outlines, PATTERN, tools, random, budget);
-        patterns.places.first()?;
+        if patterns.places.is_empty() {
+            self.outlines.finish(lead, patterns.is_whole);
+            return None;
+        }
         let counts = self.shadows(&outlines, COUNTS, tools, random, budget);
         let mut known = vec![Vec::new(); count];
         let mut numbers = vec![HashMap::new(); count];
@@ -280,6 +232,9 @@ impl Prospect {
                 return solution;
             }
         }
+        // A conqueror looks at only a part of each cube.
+        let has_lifted_all = patterns.is_whole && tools.conqueror.is_none();
+        self.outlines.finish(lead, counts.is_whole && (has_lifted_all || counts.places.is_empty()));
         None
     }
 }
