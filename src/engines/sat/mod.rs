@@ -7,6 +7,7 @@ pub mod encode;
 pub mod enumerate;
 pub mod external;
 mod ordering;
+mod tables;
 #[cfg(test)]
 mod tests;
 

@@ -1,0 +1,189 @@
+//! The tables of a cube: for each row, the fillings whose spectra pass a test outside the solver.
+//!
+//! By Parseval's identity, the fillings whose sums are nearest to the row's share of the totals have
+//! the flattest spectra, and nearly all solutions are made of them.
+
+use crate::algebra::random::Random;
+use crate::engines::Budget;
+use crate::engines::lift::Cube;
+use crate::system::{System, row::RowModel};
+use itertools::{Itertools, izip};
+
+/// How many of a row's fillings are looked at, and how many its table may have.
+const MAX_LISTED: usize = 1 << 16;
+const MAX_TABLE: usize = 1 << 11;
+/// varisat needs about as many conflicts as all tables but the longest have combinations.
+const MAX_COMBINATIONS: f64 = (1 << 15) as f64;
+/// A table takes one in this many of the fillings, unless it is then shorter than this.
+const RARITY: usize = 4;
+const SHORT_TABLE: usize = 64;
+/// Distances are stretched by up to this much at random, so that a cube that comes up again gets
+/// other tables.
+const JITTER: f32 = 0.5;
+
+/// A row's finite choices, and what they add to each equation.
+pub struct Line {
+    pub choices: Vec<usize>,
+    pub sums: Vec<u32>,
+}
+
+/// The sums of every way to take one option from each bundle, the last bundle varying fastest.
+struct Listing<'a> {
+    bundles: Vec<&'a [Vec<u16>]>,
+    equations: usize,
+    sums: Vec<u32>,
+}
+
+impl<'a> Listing<'a> {
+    /// If the ways are too many, random bundles keep one option only.
+    fn new(row: &RowModel, all: &[&'a [Vec<u16>]], equations: usize, random: &mut Random) -> Self {
+        let (mut bundles, mut count) = (all.to_vec(), 1usize);
+        random.shuffle(&mut bundles);
+        for options in &mut bundles {
+            let kept = options.len().min(MAX_LISTED / count);
+            *options = &options[random.below(options.len() - kept + 1)..][..kept];
+            count *= kept.max(1);
+        }
+        bundles.sort_by_key(|options| options.len());
+        let mut listing = Listing { bundles, equations, sums: Vec::new() };
+        let mut partial = vec![0; equations * (all.len() + 1)];
+        listing.descend(row, 0, &mut Vec::new(), &mut partial);
+        listing
+    }
+
+    /// `partial` starts with the sums of the choices that are `taken`.
+    fn descend(
+        &mut self,
+        row: &RowModel,
+        depth: usize,
+        taken: &mut Vec<usize>,
+        partial: &mut [u32],
+    ) {
+        let (sums, deeper) = partial.split_at_mut(self.equations);
+        let Some(&options) = self.bundles.get(depth) else {
+            return self.sums.extend_from_slice(sums);
+        };
+        for option in options {
+            deeper[..self.equations].copy_from_slice(sums);
+            for &choice in option {
+                taken.push(choice.into());
+                for term in taken.iter().flat_map(|&other| row.terms(choice.into(), other)) {
+                    deeper[term.equation as usize] += term.coefficient;
+                }
+            }
+            self.descend(row, depth + 1, taken, deeper);
+            taken.truncate(taken.len() - option.len());
+        }
+    }
+
+    fn lines(&self) -> std::slice::ChunksExact<'_, u32> {
+        self.sums.chunks_exact(self.equations)
+    }
+
+    /// The mean and the variance of each equation's sum.
+    fn moments(&self) -> Vec<(f32, f32)> {
+        const SAMPLES: usize = 509;
+        let sample = self.lines().step_by(self.lines().len().div_ceil(SAMPLES) | 1).collect_vec();
+        let of = |equation: usize| {
+            let sums = || sample.iter().map(|line| line[equation] as f32);
+            let mean = sums().sum::<f32>() / sample.len() as f32;
+            (mean, sums().map(|sum| (sum - mean).powi(2)).sum::<f32>() / sample.len() as f32 + 1e-3)
+        };
+        (0..self.equations).map(of).collect()
+    }
+
+    /// The lines with different sums that are nearest to `centre`, the nearest first.
+    fn flattest(
+        &self,
+        centre: &[f32],
+        weights: &[f32],
+        most: usize,
+        random: &mut Random,
+    ) -> Vec<Line> {
+        let distance = |(sums, number): (&[u32], usize)| {
+            let squares = izip!(sums, centre, weights)
+                .map(|(&sum, at, weight)| weight * (sum as f32 - at).powi(2));
+            (squares.sum::<f32>().to_bits(), number)
+        };
+        let sums = |number: usize| &self.sums[number * self.equations..][..self.equations];
+        let mut nearest = self.lines().zip(0..).map(distance).collect_vec();
+        let kept = (nearest.len() / RARITY).max(SHORT_TABLE).min(nearest.len());
+        nearest.select_nth_unstable(kept - 1);
+        let distinct = nearest[..kept].iter().unique_by(|(_, number)| sums(*number));
+        let stretched = distinct.sorted_by_cached_key(|(distance, _)| {
+            (f32::from_bits(*distance) * (1.0 + JITTER * random.fraction() as f32)).to_bits()
+        });
+        let line = |&(_, number): &(u32, usize)| Line {
+            choices: self.choices(number),
+            sums: sums(number).to_vec(),
+        };
+        stretched.take(most).map(line).collect()
+    }
+
+    fn choices(&self, mut number: usize) -> Vec<usize> {
+        let mut choices = Vec::new();
+        for options in self.bundles.iter().rev() {
+            choices
+                .extend(options[number % options.len()].iter().map(|&choice| usize::from(choice)));
+            number /= options.len();
+        }
+        choices
+    }
+}
+
+/// The tables, cut down until the solver can go through them. `None` if a row has no filling.
+pub fn tables(
+    system: &System,
+    cube: &Cube,
+    random: &mut Random,
+    budget: &mut Budget,
+) -> Option<Vec<Vec<Line>>> {
+    if cube.iter().flatten().any(|options| options.is_empty()) {
+        return None;
+    }
+    let equations = system.totals.len();
+    let listings = izip!(&system.rows, cube)
+        .map(|(row, bundles)| Listing::new(row, bundles, equations, random))
+        .collect_vec();
+    for listing in &listings {
+        budget.spend(
+            (2000 + listing.lines().len() * (8 + equations / 2 + 2 * listing.bundles.len())) as u64,
+        );
+    }
+    let moments = listings.iter().map(Listing::moments).collect_vec();
+    // What the means leave of each total, and the variance by which the rows share that.
+    let remainders = (0..equations)
+        .map(|equation| {
+            let (means, variances) = moments
+                .iter()
+                .fold((0.0, 0.0), |sum, row| (sum.0 + row[equation].0, sum.1 + row[equation].1));
+            (system.totals[equation] as f32 - means, variances)
+        })
+        .collect_vec();
+    let weights = remainders.iter().map(|(_, variance)| variance.recip()).collect_vec();
+    let table = |(listing, moments): (&Listing, &Vec<(f32, f32)>)| {
+        let share =
+            |((mean, own), (left, all)): (&(f32, f32), &(f32, f32))| mean + left * own / all;
+        let centre = moments.iter().zip(&remainders).map(share).collect_vec();
+        // A lone row must be at its centre.
+        listing.flattest(&centre, &weights, if listings.len() == 1 { 1 } else { MAX_TABLE }, random)
+    };
+    let mut tables = listings.iter().zip(&moments).map(table).collect_vec();
+    shorten(&mut tables);
+    Some(tables)
+}
+
+fn shorten(tables: &mut [Vec<Line>]) {
+    loop {
+        let by_length = (0..tables.len())
+            .sorted_by_key(|&row| std::cmp::Reverse(tables[row].len()))
+            .collect_vec();
+        if by_length[1..].iter().map(|&row| tables[row].len() as f64).product::<f64>()
+            <= MAX_COMBINATIONS
+        {
+            return;
+        }
+        let table = &mut tables[by_length[1]];
+        table.truncate(table.len() * 3 / 4);
+    }
+}
