@@ -81,11 +81,11 @@ impl Candidate {
             alone if approaches.len() == 1 => alone,
             outlook => outlook.among_others(),
         };
-        // On a plan that a walk settles in less, one slice of `lift` would be wasted.
-        let is_easy =
-            Outlook::new(&estimate, Approach::Walk).work < (FIRST_LONG_SLICE as f64).log2();
+        // A slice of `lift` is wasted on a plan that a walk settles in less, or with no rows to join.
+        let is_for_walks = estimate.rows == 1
+            || Outlook::new(&estimate, Approach::Walk).work < (FIRST_LONG_SLICE as f64).log2();
         let is_worth = |approach: Approach| {
-            approach != Approach::Lift || !approaches.contains(&Approach::Walk) || !is_easy
+            approach != Approach::Lift || !approaches.contains(&Approach::Walk) || !is_for_walks
         };
         let arm = |&approach: &Approach| Arm {
             approach,

@@ -3,7 +3,8 @@
 use super::Parameters;
 use super::class::{BaseBlock, BaseClass};
 use super::families::{INFINITY, Marks};
-use crate::algebra::orbits::orbits;
+use super::ledger::Ledger;
+use super::refill::refill;
 use crate::algebra::random::{Random, hash_multiset};
 use crate::constructions::designs::plane::PlaneDesign;
 use crate::engines::Budget;
@@ -21,103 +22,12 @@ const MOVES_PER_LOOK: u64 = 1 << 16;
 
 /// A lattice needs more samples than it has dimensions: twice as many, and these.
 const EXTRA_SAMPLES: usize = 24;
+/// After this many moves a class is refilled by backtracking, with as much work at most.
+const MOVES_PER_REFILL: u64 = 1 << 12;
 /// Moves favour pieces with a fault, for which this many are looked at.
 const MOVER_DRAWS: usize = 5;
 /// One move in this many tries another mark.
 const MOVES_PER_REMARKING: usize = 16;
-
-/// How far each orbit of pairs is from being covered as often as it should be.
-struct Ledger {
-    points: usize,
-    /// A row for each point, and then for each mark.
-    equation_of: Vec<u16>,
-    excess: Vec<i64>,
-    /// The order of a pair's stabiliser, by which its squared excess is weighted.
-    weights: Vec<i64>,
-    cost: i64,
-}
-
-impl Ledger {
-    /// The ledger of no blocks at all.
-    fn new(group: &Group, marks: &Marks, mu: usize) -> Ledger {
-        let (points, generators) = (group.k, group.generators());
-        let pair_orbits = &group.pairs.orbits;
-        let (marked_orbit, marked_count) = orbits(marks.count() * points, |pair, stack| {
-            stack.extend(generators.iter().map(|&g| {
-                marks.image(group, g, pair / points) * points + group.apply(g, pair % points)
-            }))
-        });
-        // The size of each orbit, and how often its pairs are to be covered.
-        let mut demands: Vec<(usize, usize)> = pair_orbits
-            .iter()
-            .map(|orbit| if orbit.is_diagonal { (orbit.size, 0) } else { (orbit.size / 2, mu) })
-            .chain(vec![(0, 0); marked_count])
-            .collect();
-        for (pair, orbit) in marked_orbit.iter().enumerate() {
-            let demand = &mut demands[pair_orbits.len() + orbit];
-            *demand = (demand.0 + 1, marks.covering(pair / points));
-        }
-        let excess: Vec<i64> =
-            demands.iter().map(|(size, times)| -((size * times) as i64)).collect();
-        let weights: Vec<i64> =
-            demands.iter().map(|(size, _)| (group.order() / size) as i64).collect();
-        let equation_of = (0..points * points)
-            .map(|pair| group.pairs.orbit(pair / points, pair % points))
-            .chain(marked_orbit.iter().map(|orbit| pair_orbits.len() + orbit))
-            .map(|equation| equation as u16)
-            .collect();
-        let cost = excess.iter().zip(&weights).map(|(e, weight)| weight * e * e).sum();
-        Ledger { points, equation_of, excess, weights, cost }
-    }
-
-    #[inline]
-    fn count(&mut self, p: usize, q: usize, change: i64) {
-        let equation = usize::from(self.equation_of[p * self.points + q]);
-        self.cost += self.weights[equation] * change * (2 * self.excess[equation] + change);
-        self.excess[equation] += change;
-    }
-
-    /// Counts or uncounts the pairs of a point with the block's points.
-    #[inline]
-    fn count_beside(&mut self, point: usize, others: &[usize], mark: Option<usize>, change: i64) {
-        others.iter().for_each(|&other| self.count(point, other, change));
-        if let Some(mark) = mark {
-            self.count(self.points + mark, point, change);
-        }
-    }
-
-    /// Whether the point is in a pair of its block that is covered too often.
-    #[inline]
-    fn is_crowded(&self, block: &BaseBlock, point: usize) -> bool {
-        let others = block.points.iter().copied().chain(block.mark.map(|mark| self.points + mark));
-        others.fold(false, |is_crowded, other| {
-            is_crowded
-                | (self.excess[usize::from(self.equation_of[other * self.points + point])] > 0)
-        })
-    }
-
-    /// Replaces the piece through one point by that through another.
-    fn replace(&mut self, block: &mut BaseBlock, old: usize, new: usize) {
-        let BaseBlock { points, mark, weight, pieces, .. } = block;
-        for &point in &pieces[old] {
-            points.retain(|&other| other != point);
-            self.count_beside(point, points, *mark, -(*weight as i64));
-        }
-        for &point in &pieces[new] {
-            self.count_beside(point, points, *mark, *weight as i64);
-            points.push(point);
-        }
-    }
-
-    /// Gives a block another mark, and returns the old one.
-    fn remark(&mut self, block: &mut BaseBlock, new: Option<usize>) -> Option<usize> {
-        for &point in &block.points {
-            self.count_beside(point, &[], block.mark, -(block.weight as i64));
-            self.count_beside(point, &[], new, block.weight as i64);
-        }
-        std::mem::replace(&mut block.mark, new)
-    }
-}
 
 /// Metropolis's rule.
 fn is_too_steep(rise: i64, temperature: f64, random: &mut Random) -> bool {
@@ -174,7 +84,7 @@ impl Annealer {
     fn mover(&self, random: &mut Random) -> (usize, usize) {
         let is_crowded = |&(class, orbit): &(usize, usize)| {
             let (block, point) = self.classes[class].owners[orbit];
-            self.ledger.is_crowded(&self.classes[class].blocks[block], point)
+            self.ledger.exceeds(&self.classes[class].blocks[block], point, 0)
         };
         let crowded = (1..MOVER_DRAWS).map(|_| random.pick(&self.movers)).find(is_crowded);
         crowded.unwrap_or_else(|| random.pick(&self.movers))
@@ -226,11 +136,21 @@ impl Annealer {
     /// The least cost that it meets. At 0 it stops there.
     pub fn run(&mut self, moves: u64, random: &mut Random, budget: &mut Budget) -> f64 {
         let (mut least, mut done) = (self.ledger.cost, 0);
-        let is_stopped =
-            |done: u64| done.is_multiple_of(MOVES_PER_LOOK) && budget.stop.is_requested();
+        let stop = budget.stop;
+        let is_stopped = |done: u64| done.is_multiple_of(MOVES_PER_LOOK) && stop.is_requested();
         while least > 0 && done < moves && !is_stopped(done + 1) {
             self.step(random);
-            (least, done) = (least.min(self.ledger.cost), done + 1);
+            done += 1;
+            if done.is_multiple_of(MOVES_PER_REFILL) && self.ledger.cost > 0 {
+                let (class, _) = self.mover(random);
+                budget.spend(refill(
+                    &mut self.classes[class],
+                    &mut self.ledger,
+                    MOVES_PER_REFILL * WORK_PER_MOVE,
+                    random,
+                ));
+            }
+            least = least.min(self.ledger.cost);
         }
         budget.spend(done * WORK_PER_MOVE);
         least as f64 / self.unit

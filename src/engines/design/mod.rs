@@ -7,7 +7,9 @@
 mod anneal;
 mod class;
 mod families;
+mod ledger;
 mod plan;
+mod refill;
 mod rungs;
 
 use super::Budget;

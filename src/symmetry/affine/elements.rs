@@ -10,6 +10,8 @@ pub struct AffineElements {
     layout: Arc<Layout>,
     /// The representatives, which send point 0 to an origin.
     permutations: Vec<Vec<u32>>,
+    /// For each representative, the orbit of that origin.
+    origins: Vec<usize>,
     /// The coset of a after b is at a·cosets + b.
     products: Vec<u16>,
     inverses: Vec<usize>,
@@ -47,6 +49,7 @@ impl AffineElements {
             products.chunks(count).filter_map(|row| row.iter().position(|&c| c == 0)).collect();
         AffineElements {
             layout: layout.clone(),
+            origins: permutations.iter().map(|images| layout.place(images[0] as usize).0).collect(),
             permutations,
             products,
             inverses,
@@ -64,11 +67,6 @@ impl AffineElements {
         let (element, size) = (element as u32, self.size() as u32);
         ((element / size) as usize, (element % size) as usize)
     }
-
-    #[inline]
-    fn image(&self, (coset, translation): (usize, usize), point: usize) -> usize {
-        self.layout.translate(translation, self.permutations[coset][point] as usize)
-    }
 }
 
 impl Arithmetic for AffineElements {
@@ -82,14 +80,17 @@ impl Arithmetic for AffineElements {
     }
 
     fn apply(&self, element: Element, point: usize) -> usize {
-        self.image(self.parts(element), point)
+        let (coset, translation) = self.parts(element);
+        self.layout.translate(translation, self.permutations[coset][point] as usize)
     }
 
     /// The image of point 0 tells the product's translation.
     fn multiply(&self, a: Element, b: Element) -> Element {
         let (a, b) = (self.parts(a), self.parts(b));
         let coset = usize::from(self.products[a.0 * self.permutations.len() + b.0]);
-        coset * self.size() + self.layout.place(self.image(a, self.image(b, 0))).1
+        let after_b = self.layout.point(self.origins[b.0], b.1);
+        let (_, reached) = self.layout.place(self.permutations[a.0][after_b] as usize);
+        coset * self.size() + self.layout.translations.add(reached, a.1)
     }
 
     fn inverse(&self, element: Element) -> Element {
