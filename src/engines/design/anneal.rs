@@ -22,8 +22,9 @@ const MOVES_PER_LOOK: u64 = 1 << 16;
 
 /// A lattice needs more samples than it has dimensions: twice as many, and these.
 const EXTRA_SAMPLES: usize = 24;
-/// After this many moves a class is refilled by backtracking, with as much work at most.
+/// After this many moves a class may be refilled, with up to this much work.
 const MOVES_PER_REFILL: u64 = 1 << 12;
+const LONGEST_REFILL: u64 = 1 << 23;
 /// Moves favour pieces with a fault, for which this many are looked at.
 const MOVER_DRAWS: usize = 5;
 /// One move in this many tries another mark.
@@ -135,24 +136,24 @@ impl Annealer {
 
     /// The least cost that it meets. At 0 it stops there.
     pub fn run(&mut self, moves: u64, random: &mut Random, budget: &mut Budget) -> f64 {
-        let (mut least, mut done) = (self.ledger.cost, 0);
+        let (mut least, mut done, mut refilling) = (self.ledger.cost, 0, 0);
         let stop = budget.stop;
         let is_stopped = |done: u64| done.is_multiple_of(MOVES_PER_LOOK) && stop.is_requested();
         while least > 0 && done < moves && !is_stopped(done + 1) {
             self.step(random);
             done += 1;
-            if done.is_multiple_of(MOVES_PER_REFILL) && self.ledger.cost > 0 {
-                let (class, _) = self.mover(random);
-                budget.spend(refill(
-                    &mut self.classes[class],
-                    &mut self.ledger,
-                    MOVES_PER_REFILL * WORK_PER_MOVE,
-                    random,
-                ));
+            // Refills take half as much work as the moves, in portions that grow with the run.
+            if done.is_multiple_of(MOVES_PER_REFILL)
+                && self.ledger.cost > 0
+                && 2 * refilling <= done * WORK_PER_MOVE
+            {
+                let ((class, _), limit) =
+                    (self.mover(random), (moves * WORK_PER_MOVE / 2).min(LONGEST_REFILL));
+                refilling += refill(&mut self.classes[class], &mut self.ledger, limit, random);
             }
             least = least.min(self.ledger.cost);
         }
-        budget.spend(done * WORK_PER_MOVE);
+        budget.spend(done * WORK_PER_MOVE + refilling);
         least as f64 / self.unit
     }
 

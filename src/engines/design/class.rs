@@ -81,6 +81,8 @@ impl BaseClass {
         random.shuffle(&mut points);
         points.sort_by_key(|&point| self.orbits[self.orbit_of[point]].len());
         let mut owners = vec![None; self.orbits.len()];
+        // The blocks through ∞ are shorter, and often all have larger stabilisers than the others.
+        let odds_through_infinity = random.pick(&[3, 2 * trial + 3, 3 * TRIALS]);
         self.blocks.clear();
         while let Some(&first) =
             points.iter().find(|&&point| owners[self.orbit_of[point]].is_none())
@@ -95,12 +97,16 @@ impl BaseClass {
                 points.iter().filter(|&&point| owners[self.orbit_of[point]].is_none()).count()
                     / (s - 1);
             let mut index = self.stabiliser.len() / group.subgroup(&generators).len();
-            while index > 1 && (index > blocks_left || random.below(4 * TRIALS) < 2 * trial + 3) {
+            let holds_infinity =
+                through_infinity > 0 && random.below(blocks_left) < through_infinity + index.min(s);
+            let (most, odds) = match holds_infinity {
+                true => (through_infinity, odds_through_infinity),
+                false => (blocks_left.saturating_sub(through_infinity), 2 * trial + 3),
+            };
+            while index > 1 && (index > most || random.below(4 * TRIALS) < odds) {
                 generators.push(random.pick(&self.stabiliser));
                 index = self.stabiliser.len() / group.subgroup(&generators).len();
             }
-            let holds_infinity =
-                index <= through_infinity && random.below(blocks_left) < through_infinity + index;
             through_infinity -= if holds_infinity { index } else { 0 };
             let (piece_of, pieces) = point_orbits(group, &generators);
             let piece = |point: usize| {

@@ -1,11 +1,11 @@
 //! Which runs deserve to be lengthened: successive halving, with bars that adapt until every length
 //! of run gets about the same work.
 
-pub const RUNGS: usize = 8;
+pub const RUNGS: usize = 7;
 const FIRST_MOVES: u64 = 1 << 9;
 const LENGTHENING: u64 = 4;
 /// Where the bars start, as the cost over the root of the number of equations.
-const FIRST_BARS: [f64; RUNGS - 1] = [6.0, 3.0, 1.8, 1.2, 0.9, 0.6, 0.4];
+const FIRST_BARS: [f64; RUNGS - 1] = [6.0, 3.0, 1.8, 1.2, 0.9, 0.6];
 /// A run that passes lowers its bar by this factor, if the next rung has had its share.
 const STEP: f64 = 1.05;
 /// A rung gets one part in this many of the work.
