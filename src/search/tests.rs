@@ -310,3 +310,19 @@ fn shards_favour_different_plans() {
     assert!(shards.iter().all_unique());
     assert!(shards.iter().flatten().unique().count() > tried(Shard::WHOLE).iter().unique().count());
 }
+
+#[test]
+fn lift_tells_a_plan_whose_quotient_is_barren() {
+    let target = Target::new(basic(55, 3)).unwrap();
+    let is_barren = |plan: &str| {
+        let name = format!("Z3xZ3xZ3@2+1:m0.0.1_1.2.1_2.2.2p2.3.1.0.5.4/{plan}");
+        let attempt = |system: &System| {
+            let mut budget = Budget::new(1 << 29, Stop::default());
+            Lift.solve(system, 1, &mut budget)?;
+            Ok(budget.harvest.is_barren)
+        };
+        named::with_system(target, Some(&name), None, attempt).unwrap()
+    };
+    assert!(is_barren("2^2,3,9,12"));
+    assert!(!is_barren("2^2,4,6b,9"));
+}

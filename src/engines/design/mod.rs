@@ -2,7 +2,8 @@
 //!
 //! A group acts on the design's points X and fixes ∞. Each orbit of classes has a base class with a
 //! stabiliser, and annealing moves orbits of points between its blocks until every orbit of pairs
-//! is covered μ times and the blocks fall into families. It never refutes anything.
+//! is covered μ times and the blocks fall into families. Now and then one class is refilled exactly.
+//! It never refutes anything.
 
 mod anneal;
 mod class;
@@ -29,10 +30,12 @@ const MAX_POINTS: usize = 200;
 const MAX_EQUATIONS: usize = 80;
 /// In a larger group the classes have large stabilisers, which cost much and seldom fit.
 const MAX_ORDER_PER_POINT: usize = 4;
+/// How many endings are remembered, and how often one may come up before it counts against a run.
 const MAX_ENDINGS: usize = 1 << 20;
 const FRESH_ENDINGS: usize = 3;
 /// A run that ends below this cost earns its group credit.
 const NEAR_COST: f64 = 8.0;
+/// A group keeps this many of its plans that passed the test for congruences.
 const MAX_PASSED: usize = 32;
 /// The random plans that one visit to a group tries.
 const PLANS_PER_VISIT: usize = 10;

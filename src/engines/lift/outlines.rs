@@ -15,10 +15,11 @@ const MAX_PENDING: usize = 32;
 /// The work of a round for its draws, and again for its join: at first, and at most.
 const LEAST_EFFORT: u64 = 1 << 15;
 const MOST_EFFORT: u64 = 1 << 25;
-/// About 10 MB.
-const MAX_POOL: usize = 1 << 16;
-/// A pool with this many draws for each of its outlines has nearly all that there are.
+/// About 5 MB.
+const MAX_POOL: usize = 1 << 15;
+/// A pool has nearly all outlines after this many draws for each that it has, and these besides.
 const SATURATION: usize = 64;
+const LEAST_DRAWS: usize = 512;
 /// Each time that a lead is exhausted, those with the same sums become this much less likely.
 const STALENESS: f64 = 1024.0;
 
@@ -39,7 +40,7 @@ struct Member {
 
 impl Pool {
     fn is_saturated(&self) -> bool {
-        self.draws > SATURATION * self.members.len()
+        self.draws > SATURATION * self.members.len() + LEAST_DRAWS
     }
 
     fn fill(&mut self, row: &RowModel, view: &RowView, work: u64, random: &mut Random) -> u64 {

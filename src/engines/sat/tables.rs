@@ -9,8 +9,11 @@ use crate::engines::lift::Cube;
 use crate::system::{System, row::RowModel};
 use itertools::{Itertools, izip};
 
-/// How many of a row's fillings are looked at, and how many its table may have.
+/// How many of a row's fillings are looked at.
 const MAX_LISTED: usize = 1 << 16;
+/// The sums of all rows together take 128 MB at most.
+const MAX_SUMS: usize = 1 << 25;
+/// How many lines a table may have.
 const MAX_TABLE: usize = 1 << 11;
 /// varisat needs about as many conflicts as all tables but the longest have combinations.
 const MAX_COMBINATIONS: f64 = (1 << 15) as f64;
@@ -36,11 +39,13 @@ struct Listing<'a> {
 
 impl<'a> Listing<'a> {
     /// If the ways are too many, random bundles keep one option only.
-    fn new(row: &RowModel, all: &[&'a [Vec<u16>]], equations: usize, random: &mut Random) -> Self {
+    fn new(system: &System, row: &RowModel, all: &[&'a [Vec<u16>]], random: &mut Random) -> Self {
+        let equations = system.totals.len();
+        let most = (MAX_SUMS / equations / system.rows.len()).clamp(1, MAX_LISTED);
         let (mut bundles, mut count) = (all.to_vec(), 1usize);
         random.shuffle(&mut bundles);
         for options in &mut bundles {
-            let kept = options.len().min(MAX_LISTED / count);
+            let kept = options.len().min(most / count);
             *options = &options[random.below(options.len() - kept + 1)..][..kept];
             count *= kept.max(1);
         }
@@ -143,7 +148,7 @@ pub fn tables(
     }
     let equations = system.totals.len();
     let listings = izip!(&system.rows, cube)
-        .map(|(row, bundles)| Listing::new(row, bundles, equations, random))
+        .map(|(row, bundles)| Listing::new(system, row, bundles, random))
         .collect_vec();
     for listing in &listings {
         budget.spend(
