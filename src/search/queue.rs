@@ -21,7 +21,7 @@ const DEVOTED_FACTOR: f64 = 0.3;
 const SHORTEST_OUTLOOK: f64 = 26.0;
 /// After this much work, which settles the easy cases, a design is sought too, with this share.
 const DESIGN_DELAY: u64 = 1 << 28;
-const DESIGN_SHARE: f64 = 0.3;
+const DESIGN_SHARE: f64 = 0.45;
 /// After this much work the search commits: all but this share of the engines' work goes to
 /// the favourites.
 const COMMITMENT_DELAY: u64 = 1 << 27;
