@@ -23,7 +23,7 @@ LADDER += [(11, 5), (16, 5), (21, 5), (26, 5), (13, 6), (19, 6), (17, 8)]
 BEYOND = [(34, 3), (52, 3), (64, 3), (100, 3), (33, 4), (57, 4), (65, 4), (36, 5), (15, 7), (25, 8)]
 BEYOND += [(89, 4), (97, 4), (61, 5), (37, 6), (49, 6), (73, 6), (29, 7), (49, 8), (97, 8), (19, 9)]
 BEYOND += [(21, 10), (31, 10), (41, 10), (81, 10), (89, 11), (25, 12), (53, 13), (29, 14)]
-# The hardest that the search has found, or is meant to find.
+# The hardest that the search finds within minutes.
 FRONTIER = [(46, 3), (55, 3), (113, 4), (36, 7), (46, 9), (49, 16)]
 ENGINES = ["auto", "local", "sat", "cp-sat"]
 OTHER_ENGINES = ["meet", "lift", "design"]
