@@ -106,7 +106,7 @@ impl Outlines {
     ) {
         self.effort = self.effort.clamp(LEAST_EFFORT, MOST_EFFORT);
         let effort = self.effort.min(budget.limit.max(LEAST_EFFORT));
-        for (index, row, view) in itertools::izip!(&system.plan[..], &system.rows, &view.rows) {
+        for (index, row, view) in itertools::izip!(system.plan, &system.rows, &view.rows) {
             let pool = self.pools.entry(*index).or_default();
             budget.spend(pool.fill(row, view, effort / system.rows.len() as u64, random));
         }
